@@ -1,0 +1,1 @@
+"""One module for each ANALYSIS row, with a `run(workspace, outcome)`; and what they share."""

@@ -1,0 +1,78 @@
+"""Finds and names the motions that meet no stiffness."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fea.arrays import Floats, Sparse, first_largest, largest
+from fea.assembly.sparse import diagonal, stacked
+from fea.assembly.state import Applied, State
+from fea.assembly.structure import Structure
+from fea.errors import AnalysisError, Message, error
+from fea.model.directions import DOFS
+from fea.results.results import Shape
+from fea.solvers.nullspace import free_motions
+from fea.text.words import listed
+
+_NODES_NAMED = 6
+
+
+class MechanismError(AnalysisError):
+    shape: Shape | None = None  # the motion, for the VTK file
+
+
+def find_motions(structure: Structure, basis: Sparse, mass: Sparse | None = None) -> Floats:
+    """Columns in full coordinates that deform nothing, and move none of `mass` if that is given.
+
+    Only geometry enters, so stiffnesses far apart can neither hide a mechanism nor fake one.
+    """
+    conditions = diagonal(structure.mode_lever) @ structure.deformation @ basis
+    if mass is not None:
+        unitless = np.sqrt(mass.diagonal())
+        unitless = np.divide(1, unitless, np.zeros_like(unitless), where=unitless > 0)
+        sizes = np.sqrt(conditions.multiply(conditions).sum(axis=0))
+        conditions = stacked(conditions, diagonal(np.where(sizes > 0, sizes, 1.0) * unitless**2) @ mass)
+    return basis @ free_motions(conditions)
+
+
+def mechanism_error(unloaded: Applied, motions: Floats, cause: str = "the structure is a mechanism") -> MechanismError:
+    structure = unloaded.structure
+    model = structure.model
+    weight = np.ones(structure.size)
+    structure.at_nodes(weight)[:, 3:] = model.size / 4
+    weight[structure.node_dof_count :] = 1e-6
+    # The free motion in which one DOF moves most: the same whichever basis the search happened on.
+    basis = np.linalg.qr(motions * weight[:, None])[0]
+    reach = np.round(np.linalg.norm(basis, axis=1), 5)
+    motion = basis @ basis[first_largest(reach)] / weight
+    nodal = structure.at_nodes(motion)
+    motion = motion / (largest(nodal[:, :3]) if _translates(nodal, model.size) else largest(motion))
+    failure = MechanismError(_describe(structure, motion, cause, motions.shape[1]))
+    state = State.displaced(unloaded, motion)
+    failure.shape = Shape("mechanism", "mechanism", cause, structure.at_nodes(motion), state.displacements_along)
+    return failure
+
+
+def _translates(nodal: Floats, size: float) -> bool:
+    return largest(nodal[:, :3]) > 1e-6 * size * largest(nodal[:, 3:])
+
+
+def _describe(structure: Structure, motion: Floats, cause: str, count: int) -> Message:
+    model = structure.model
+    nodal = structure.at_nodes(motion)
+    size = np.abs(nodal) * np.repeat([1.0, 0.0] if _translates(nodal, model.size) else [0.0, 1.0], 3)
+    if not largest(nodal) > 1e-9 * largest(motion):
+        member = structure.mesh.inner_member[first_largest(motion[structure.node_dof_count :])]
+        return error(f"{cause}: element {model.members.ids[member]} can move freely", model.members.rows[member].at())
+    size = np.round(size / size.max(), 4)
+    moving = np.flatnonzero(size.max(axis=1) > 0)
+    moving = moving[np.argsort(-size[moving].max(axis=1), kind="stable")]
+    named = [
+        f"node {model.nodes.ids[node]} in {' '.join(np.array(DOFS)[size[node] > 0.05 * size[node].max()])}"
+        for node in moving[:_NODES_NAMED]
+    ]
+    movers = listed(named + [""] * (len(moving) - len(named)), _NODES_NAMED)
+    ways = "" if count == 1 else f", one of {'many' if count >= 12 else count} such motions"
+    is_held = model.supports.held.any() or (model.springs.ends < 0).any()
+    advice = "look for a missing support or brace, or a release too many" if is_held else "it has no supports"
+    return error(f"{cause}: nothing resists a motion of {movers}{ways}; {advice}", model.nodes.rows[moving[0]].at())

@@ -1,0 +1,103 @@
+"""Natural frequencies and modes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fea.analyses.accuracy import report_accuracy
+from fea.analyses.eigenshapes import peak
+from fea.analyses.modes import Modes, converged_modes
+from fea.analyses.remarks import PROOFS, describe_system, measured
+from fea.analyses.workspace import Workspace
+from fea.arrays import Floats
+from fea.errors import warning
+from fea.model.directions import AXES
+from fea.results.results import Outcome
+from fea.results.standard import Tables
+from fea.results.table import Quantity, Table, without_noise
+from fea.text.words import counted
+
+_MARGIN = 1.2  # over the critical frequency, by NBR 6118
+
+
+def run(workspace: Workspace, outcome: Outcome) -> None:
+    request, model = outcome.request, workspace.model
+    modes = converged_modes(workspace, request, request["modes"])
+    system = modes.of.system
+    shapes = (system.basis @ modes.vectors).T
+    peaks = np.array([peak(system, shape) for shape in shapes])
+    scales = 1 / peaks if request["normalize"] == "max" else np.sign(peaks)
+    frequencies = frequency_table(request.name, modes)
+    outcome.parts += [describe_system(system), _describe_count(modes, request["modes"])]
+    _warn_of_zeros(outcome, modes)
+    first = measured(frequencies["frequency"][0], Quantity.FREQUENCY, model)
+    outcome.summary.append(f"first frequency {first}, of {counted(len(modes), 'mode')}")
+    if "critical" in request:
+        verdict = _against_critical(workspace, request["critical"], frequencies["frequency"][0])
+        outcome.parts.append(f"Critical frequency: {verdict}.")
+        outcome.summary.append(verdict)
+    outcome.parts += [frequencies, participation_table(request.name, modes, scales)]
+    divisions = system.structure.mesh.divisions
+    outcome.parts += report_accuracy(workspace, outcome, request.name, divisions, modes.accuracy, "frequency")
+    make = Tables(model, request.name)
+    for number, (shape, scale, size) in enumerate(zip(shapes, scales, peaks, strict=True), 1):
+        caption = f"mode {number}: {measured(frequencies['frequency'][number - 1], Quantity.FREQUENCY, model)}"
+        drawn = system.shape(f"{request.name}/shape-{number}", "mode", caption, shape * scale)
+        outcome.shapes.append(drawn)
+        outcome.parts.append(make.mode_shape(number, drawn.nodal, abs(size * scale)))
+
+
+def frequency_table(name: str, modes: Modes) -> Table:
+    omega = modes.omega
+    period = np.divide(2 * np.pi, omega, np.full(len(omega), np.inf), where=omega > 0)
+    return Table(
+        f"{name}/frequencies",
+        {"mode": np.arange(1, len(omega) + 1)},
+        ("omega", "frequency", "period"),
+        np.column_stack([omega, omega / (2 * np.pi), period]),
+        (Quantity.SPIN, Quantity.FREQUENCY, Quantity.TIME),
+    )
+
+
+def participation_table(name: str, modes: Modes, scales: Floats) -> Table:
+    """`scales` takes each mode from unit modal mass to the size at which it is printed."""
+    model = modes.of.system.model
+    axes = AXES[: 2 if model.is_plane else 3]
+    shares = modes.mass_shares[:, : len(axes)]
+    gamma = modes.participation[:, : len(axes)] / scales[:, None] * (shares > 1e-18)
+    kinds = [kind for kind in ("gamma", "mass", "sum") for _ in axes]
+    cells = without_noise(np.hstack([gamma, shares, shares.cumsum(axis=0)]), kinds, {"mass": 1.0, "sum": 1.0})
+    free = [
+        f"{axis} {measured(mass, Quantity.MASS, model)}" for axis, mass in zip(axes, modes.of.free_mass, strict=False)
+    ]
+    columns = [f"{kind}_{axis}" for kind, axis in zip(kinds, axes * 3, strict=True)]
+    remark = f"mass and sum are fractions of the free mass: {', '.join(free)}"
+    return Table(f"{name}/participation", {"mode": np.arange(1, len(modes) + 1)}, columns, cells, (), remark)
+
+
+def _describe_count(modes: Modes, asked: int) -> str:
+    if len(modes) < asked:
+        return f"The model has {counted(len(modes), 'mode')}, and all are given."
+    return f"The lowest {counted(len(modes), 'mode')}. {PROOFS[modes.proof]}"
+
+
+def _warn_of_zeros(outcome: Outcome, modes: Modes) -> None:
+    zeros = int(np.count_nonzero(modes.omega == 0))
+    if zeros:
+        system = modes.of.system
+        nodal = system.structure.at_nodes(system.basis @ modes.vectors[:, 0])
+        node = system.model.nodes.ids[int(np.linalg.norm(nodal[:, :3], axis=1).round(9).argmax())]
+        text = (
+            f"{outcome.request.name}: {counted(zeros, 'mode has', 'modes have')} zero frequency, as the structure "
+            f"or a part of it can move freely (node {node} does); unless it is a free body, it lacks a support"
+        )
+        outcome.warnings.append(warning(text, outcome.request.row.at()))
+
+
+def _against_critical(workspace: Workspace, critical: float, first: float) -> str:
+    found, needed = (measured(each, Quantity.FREQUENCY, workspace.model) for each in (first, _MARGIN * critical))
+    passes = first > _MARGIN * critical
+    relation = "is above" if passes else "is not above"
+    return (
+        f"f1 = {found} {relation} {_MARGIN} x {critical:g} = {needed}, so it {'passes' if passes else 'FAILS'} NBR 6118"
+    )

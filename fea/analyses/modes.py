@@ -1,0 +1,168 @@
+"""Natural modes of a model, for every analysis that needs them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fea import limits
+from fea.analyses.accuracy import Accuracy, Softening, converge, estimate
+from fea.analyses.eigenshapes import with_fixed_bases
+from fea.analyses.prestress import Preloaded, preload, softening_of_middles
+from fea.analyses.system import System
+from fea.analyses.workspace import Workspace
+from fea.arrays import Bools, Floats, Ints, Sparse
+from fea.assembly.mass import dofs_with_mass, member_masses
+from fea.elements.mass import consistent_mass, lumped_rotary_inertia
+from fea.elements.refinement import middle_rows
+from fea.errors import AnalysisError, InputError, error
+from fea.model.model import Request
+from fea.solvers.factor import counting_is_cheap
+from fea.solvers.jacobi import jacobi
+from fea.solvers.lanczos import SPARE, Eigenpairs
+from fea.solvers.vibration import all_modes, lowest_modes
+
+
+class Vibrating:
+    """A system with the mass that a request asks for."""
+
+    def __init__(self, workspace: Workspace, request: Request, divisions: Ints, damped: Bools | None = None) -> None:
+        """`damped` marks further node DOFs to keep though nothing stiffens them."""
+        self.workspace, self.request = workspace, request
+        has_mass = dofs_with_mass(workspace.loads)
+        if not has_mass.any():
+            text = f"{request.kind} needs mass, and the model has none: give a material rho=, or add MASSES"
+            raise InputError(error(text, request.row.at()))
+        self.system: System = workspace.system(divisions, has_mass if damped is None else has_mass | damped)
+        self.full_mass, self.mass = self.system.mass(request["mass"], request["rotary"])
+
+    @property
+    def has_free_mass(self) -> bool:
+        return bool(self.mass.diagonal().any())
+
+    def require_free_mass(self) -> None:
+        if not self.has_free_mass:
+            text = "no mass is free to move: all of it lies on held DOFs; divide the members, or free a DOF"
+            raise AnalysisError(error(text, self.request.row.at()))
+
+    @cached_property
+    def ground_loads(self) -> Floats:
+        """(free, 3): M·r for a unit translation r along each axis, with the mass that supports share."""
+        structure = self.system.structure
+        moves = structure.model.has_direction[:3]
+        rigid = np.column_stack([structure.translation(axis) for axis in np.eye(3) * moves])
+        return self.system.basis.T @ (self.full_mass @ rigid)
+
+    @cached_property
+    def free_mass(self) -> Floats:
+        """Along each axis: what all the modes together carry, (M·r)ᵀ·M⁻¹·(M·r)."""
+        return _inverse_form(self.mass, self.ground_loads)
+
+    def modes(self, count: int | None, with_accuracy: bool = True) -> Modes:
+        """The lowest `count`, or all there are."""
+        system, request = self.system, self.request
+        held = None
+        if request.preload:
+            statics = self.workspace.system(system.structure.mesh.divisions)
+            held = preload(statics, system, request, request.preload)
+        else:
+            system.refuse_massless_mechanism(self.mass)
+        found = self._eigenpairs(count, held)
+        wanted = len(found.values) if count is None else count
+        spare = slice(wanted + SPARE)
+        accuracy = self._accuracy(found.values[spare], found.vectors[:, spare], wanted, held) if with_accuracy else None
+        shares = self.ground_loads / np.sqrt(np.where(self.free_mass > 0, self.free_mass, 1.0))
+        vectors = with_fixed_bases(system, found.values, found.vectors, wanted, shares)
+        return Modes(self, np.sqrt(np.maximum(found.values[:wanted], 0.0)), vectors, found.proof, accuracy)
+
+    def _eigenpairs(self, count: int | None, held: Preloaded | None) -> Eigenpairs:
+        system, options = self.system, self.request.row.values
+        if not self.has_free_mass:
+            return Eigenpairs(np.zeros(0), np.zeros((system.size, 0)), "all")
+        stiffness = held.stiffness if held else system.stiffness
+        factor = held.factor if held else None if system.is_mechanism else system.factor
+        if options.get("solver") == "jacobi":
+            if (heavy := np.count_nonzero(self.mass.diagonal())) > limits.JACOBI_DOFS:
+                text = (
+                    f"solver=jacobi takes at most {limits.JACOBI_DOFS} DOFs with mass, not {heavy:,}; use solver=auto"
+                )
+                raise InputError(error(text, self.request.row.at("solver")))
+            return all_modes(stiffness, self.mass, factor is None, jacobi)
+        if count is None:
+            return all_modes(stiffness, self.mass, factor is None)
+        return lowest_modes(stiffness, self.mass, factor, count, wants_count(self.request, stiffness.matrix))
+
+    def _accuracy(self, values: Floats, vectors: Floats, count: int, held: Preloaded | None) -> Accuracy | None:
+        structure, request = self.system.structure, self.request
+        mesh, members = structure.mesh, structure.model.members
+        if members.is_truss.all():
+            return None
+        is_lumped, rotary = request["mass"] == "lumped", request["rotary"]
+        per_length = member_masses(self.workspace.loads) / members.length
+        beams = replace(mesh.beams, mass=per_length[mesh.member], rotary=mesh.beams.rotary * (rotary or not is_lumped))
+        half = consistent_mass(beams.halved(), rotary)
+        fixed = softening_of_middles(mesh, held.forces, request["geometric"]) if held else None
+        shapes = structure.at_segments(self.system.basis @ vectors)
+        bias = None
+        if is_lumped:
+            lumps = np.outer(beams.mass * beams.length / 2, np.arange(12) % 6 < 3) + lumped_rotary_inertia(beams)
+            lacking = consistent_mass(beams, rotary) @ shapes - lumps[:, :, None] * shapes
+            bias = np.einsum("nik,nik->nk", shapes, lacking) * (beams.EI[:, :1] > 0)
+        return estimate(mesh, Softening(middle_rows(beams, half, half), fixed, False), values, shapes, count, bias)
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    of: Vibrating
+    omega: Floats
+    vectors: Floats  # in free coordinates, with unit modal mass
+    proof: str
+    accuracy: Accuracy | None
+
+    def __len__(self) -> int:
+        return len(self.omega)
+
+    @cached_property
+    def participation(self) -> Floats:
+        """(modes, 3)."""
+        return self.vectors.T @ self.of.ground_loads
+
+    @property
+    def mass_shares(self) -> Floats:
+        """(modes, 3): each mode's effective mass, as a fraction of the free mass."""
+        free = self.of.free_mass
+        return self.participation**2 / np.where(free > 1e-20 * free.max(), free, np.inf)
+
+
+def converged_modes(workspace: Workspace, request: Request, count: int) -> Modes:
+    """The lowest modes, on the mesh that the request's `divide` gives."""
+    modes = converge(workspace, request, lambda divisions: Vibrating(workspace, request, divisions).modes(count), 0.5)
+    modes.of.require_free_mass()
+    return modes
+
+
+def wants_count(request: Request, matrix: Sparse) -> bool:
+    choice = request.row.values.get("sturm", "auto")
+    return choice == "yes" or (choice == "auto" and counting_is_cheap(matrix))
+
+
+def _inverse_form(mass: Sparse, loads: Floats) -> Floats:
+    """bᵀ·M⁻¹·b for each column, by conjugate gradients, which a singular but well-scaled M suits."""
+    diagonal = mass.diagonal()
+    inverse = np.divide(1, diagonal, np.zeros_like(diagonal), where=diagonal > 0)[:, None]
+    residual, total = loads.copy(), np.zeros(loads.shape[1])
+    direction = inverse * residual
+    first = size = np.einsum("ij,ij->j", residual, direction)
+    for _ in range(5000):
+        active = size > 1e-15 * first
+        if not active.any():
+            break
+        pushed = mass @ direction
+        step = np.divide(size, np.einsum("ij,ij->j", direction, pushed), np.zeros_like(size), where=active)
+        total += step * size
+        residual -= step * pushed
+        before, size = size, np.einsum("ij,ij->j", residual, inverse * residual)
+        direction = inverse * residual + np.divide(size, before, np.zeros_like(size), where=active) * direction
+    return total

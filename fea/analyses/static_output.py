@@ -1,0 +1,171 @@
+"""The tables, shape and remarks of a static state, first or second order."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fea.analyses.balance import equilibrium
+from fea.arrays import Floats, first_largest, largest
+from fea.assembly.state import State
+from fea.assembly.stresses import member_stresses
+from fea.errors import warning
+from fea.model.directions import DOFS
+from fea.model.loading import Case
+from fea.model.model import Model, Request
+from fea.results.envelopes import envelope_tables
+from fea.results.results import Heading, Outcome, Shape
+from fea.results.standard import Tables, drifts, own_springs, station_grid, supported_nodes
+from fea.results.table import Quantity, Table, without_noise
+from fea.text.words import listed
+
+_LARGE_ROTATION = 0.1  # radians; the cosine is then 0.5 % from 1
+
+
+def cases_to_solve(request: Request) -> list[Case]:
+    """Those asked for, and those that its envelopes need."""
+    return list(dict.fromkeys([*request.cases, *(case for each in request.envelopes for case in each.cases)]))
+
+
+class StaticOutput:
+    """Writes cases into an outcome as they are solved; `finish` adds the envelopes and the summary."""
+
+    def __init__(self, model: Model, outcome: Outcome) -> None:
+        self._model, self._outcome, self._request = model, outcome, outcome.request
+        self._tables: dict[Case, list[Table]] = {}
+        self._peaks: list[tuple[float, str]] = []
+
+    def add(self, case: Case, state: State, *remarks: str | Table) -> None:
+        model, outcome = self._model, self._outcome
+        prefix = f"{self._request.name}/{case.name}"
+        extremes = _extremes(state) if len(model.members) else {}
+        tables = self._tables[case] = _tables(prefix, state, self._request["stations"], extremes)
+        if case not in self._request.cases:
+            return
+        nodal = state.structure.at_nodes(state.full)
+        size, where = largest_displacement(model, tables[0], extremes)
+        self._peaks.append((size, f"{where}, case {case.name}"))
+        outcome.parts += [Heading(f"Case {case.name}"), *remarks, *_cautions(case, state), *equilibrium(state)]
+        outcome.parts += [f"Largest displacement: {where}.", *tables]
+        caption = f"case {case.name}"
+        outcome.shapes.append(
+            Shape(tables[0].name, "deflection", caption, nodal, state.displacements_along, state.forces_along)
+        )
+        self._warn_if_large(case, state, extremes)
+
+    def finish(self) -> None:
+        outcome = self._outcome
+        for envelope in self._request.envelopes:
+            outcome.parts.append(Heading(f"Envelope {envelope.name}"))
+            outcome.parts.append(f"Of {listed([case.name for case in envelope.cases], 100)}; each cell on its own.")
+            for bound in ("max", "min"):
+                prefix = f"{self._request.name}/{envelope.name}.{bound}"
+                outcome.parts += envelope_tables(prefix, [self._tables[case] for case in envelope.cases], bound)
+        if self._peaks:
+            outcome.summary.append(f"largest displacement {max(self._peaks, key=lambda peak: peak[0])[1]}")
+
+    def _warn_if_large(self, case: Case, state: State, extremes: dict[str, Floats]) -> None:
+        members = self._model.members
+        if not extremes:
+            return
+        ends = state.structure.at_nodes(state.full)[members.ends, :3]
+        moved = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+        sag = np.max([np.abs(extremes[name][:, ::2]).max(axis=1) for name in extremes if "sag" in name], axis=0)
+        ratio = np.maximum(moved, 3 * sag) / members.length
+        worst = first_largest(ratio)
+        if ratio[worst] > _LARGE_ROTATION:
+            text = (
+                f"under case {case.name}, element {members.ids[worst]} turns or stretches by {ratio[worst]:.2g} of "
+                "its length, too much for small-displacement theory; check the units, or use nonlinear"
+            )
+            self._outcome.warnings.append(warning(text, members.rows[worst].at()))
+
+
+def _tables(prefix: str, state: State, stations: int, extremes: dict[str, Floats]) -> list[Table]:
+    model = state.structure.model
+    make = Tables(model, prefix, state.force_scale)
+    nodal = state.structure.at_nodes(state.full)
+    moved = _displacement_scale(state)
+    tables = [make.displacements(nodal, moved=moved)]
+    if len(supported_nodes(model)):
+        tables.append(make.reactions(state.reactions))
+    if len(model.members):
+        tables.append(make.end_forces(state.end_forces))
+        tables.append(make.internal_forces(stations, state.forces_along(*station_grid(model, stations))))
+        tables.append(make.stresses(member_stresses(state.diagrams)))
+        tables += _extremes_table(make, extremes, max(moved, largest(nodal[:, :3])))
+    if own_springs(model).stop:
+        tables.append(make.spring_forces(state.spring_forces))
+    if len(model.storeys):
+        tables.append(make.storeys(drifts(model, nodal)))
+    return tables
+
+
+def _displacement_scale(state: State) -> float:
+    """How far the loads would move the stiffest part, or free strains their members: no less is expected."""
+    structure = state.structure
+    stiffest = (structure.rigidity / structure.mode_lever**2).max(initial=0.0)
+    strained = largest(state.applied.loads.strain[:, 0] * structure.model.members.length)
+    return max(state.force_scale / stiffest if stiffest else 0.0, strained)
+
+
+def _extremes(state: State) -> dict[str, Floats]:
+    diagrams, model = state.diagrams, state.structure.model
+    force = 1e-13 * state.force_scale
+    moved = 1e-13 * max(largest(diagrams.displacements[:, (0, 1, 2, 6, 7, 8)]), _displacement_scale(state))
+    found = {}
+    for shear, moment, axis in (("Vy", "Mz", 1), ("Vz", "My", 2))[: 1 if model.is_plane else 2]:
+        found[shear] = diagrams.extremes(diagrams.forces[axis], force)
+        found[moment] = diagrams.extremes(diagrams.forces[6 - axis], force * model.size)
+        found[DOFS[axis]] = diagrams.extremes(diagrams.deflections[axis], moved)
+        found[f"sag_{'xyz'[axis]}"] = diagrams.extremes(diagrams.from_chord(axis), moved)
+    return found
+
+
+def _extremes_table(make: Tables, extremes: dict[str, Floats], moved: float) -> list[Table]:
+    members = make.model.members
+    frames = np.flatnonzero(~members.is_truss)
+    if not len(frames):
+        return []
+    cells = np.stack(list(extremes.values()), axis=1)[frames]
+    kinds = [{"V": Quantity.FORCE, "M": Quantity.MOMENT}.get(name[0], Quantity.LENGTH) for name in extremes]
+    values = cells[:, :, ::2].reshape(len(frames), -1)
+    scales = make.action_scales | {Quantity.LENGTH: moved}
+    cells[:, :, ::2] = without_noise(values, [kind for kind in kinds for _ in "ij"], scales).reshape(-1, len(kinds), 2)
+    cells[:, :, 1::2] *= cells[:, :, 1::2] > 1e-9 * members.length[frames, None, None]
+    labels = {
+        "element": np.repeat(members.labels[frames], len(extremes)),
+        "quantity": np.tile(list(extremes), len(frames)),
+    }
+    remark = "x is the distance from end i; u is along a local axis, and sag is measured from the chord"
+    columns, units = ("max", "x_max", "min", "x_min"), (Quantity.RATIO, Quantity.LENGTH) * 2
+    return [Table(f"{make.prefix}/extremes", labels, columns, cells.reshape(-1, 4), units, remark)]
+
+
+def largest_displacement(model: Model, table: Table, extremes: dict[str, Floats]) -> tuple[float, str]:
+    """Its size, and where it is: at a node, or across a member if that is clearly more."""
+    unit = f" {model.units.length}" if model.units else ""
+    cells = table.cells[:, : 2 if model.is_plane else 3]
+    node, axis = divmod(first_largest(cells), cells.shape[1])
+    size, where = (
+        abs(cells[node, axis]),
+        f"{DOFS[axis]} = {cells[node, axis]:.6g}{unit} at node {model.nodes.ids[node]}",
+    )
+    at_nodes = float(np.linalg.norm(cells, axis=1).max())
+    for name in ("uy", "uz"):
+        if name in extremes and largest(extremes[name][:, ::2]) > max(1.001 * at_nodes, size, 1e-30):
+            member, side = divmod(first_largest(extremes[name][:, ::2]), 2)
+            value, distance = extremes[name][member, 2 * side : 2 * side + 2]
+            size = abs(value)
+            where = (
+                f"{value:.6g}{unit} along local {name[1]} of element {model.members.ids[member]}, at x = {distance:.6g}"
+            )
+    return size, where
+
+
+def _cautions(case: Case, state: State) -> list[str]:
+    cautions = []
+    if case.varies:
+        cautions.append("Its loads are taken as written, without their functions.")
+    if state.applied.loads.ground.any():
+        cautions.append("Its ground acceleration is taken as steady.")
+    return cautions

@@ -1,0 +1,170 @@
+"""A structure in free coordinates: its stiffness, its factorisation, and its static solutions."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from fea.analyses.mechanisms import find_motions, mechanism_error
+from fea.arrays import Floats, Sparse, largest
+from fea.assembly.freedoms import Freedoms
+from fea.assembly.loads import LoadCollector, LoadSet
+from fea.assembly.mass import mass_matrix
+from fea.assembly.sparse import congruent, with_identity
+from fea.assembly.state import Applied, State
+from fea.assembly.structure import Structure
+from fea.errors import AnalysisError, Location, Message, error, warning
+from fea.model.loading import Case
+from fea.results.results import Shape
+from fea.solvers.factor import Factor, factorise, weakest
+from fea.solvers.stiffness import Solution, Stiffness, solve_refined
+
+# A scaled stiffness weaker than this may be a mechanism that round-off hides, and is looked into.
+_SUSPECT = 1e-11
+
+
+class System:
+    def __init__(self, structure: Structure, freedoms: Freedoms, collector: LoadCollector) -> None:
+        self.structure, self.freedoms, self.collector = structure, freedoms, collector
+        self.model = structure.model
+        self.basis = with_identity(freedoms.basis, structure.mesh.inner_count)  # free to full
+        self.stiffness = Stiffness(structure.deformation @ self.basis, structure.rigidity)
+        self.size = self.stiffness.size
+        self.warnings: list[Message] = []
+        self._masses: dict[tuple[str, bool], tuple[Sparse, Sparse]] = {}
+        self._states: dict[Case, State] = {}
+
+    def reduce(self, matrix: Sparse) -> Sparse:
+        return congruent(matrix, self.basis)
+
+    def mass(self, kind: str, rotary: bool) -> tuple[Sparse, Sparse]:
+        """In full coordinates, and in free ones."""
+        if (kind, rotary) not in self._masses:
+            full = mass_matrix(self.structure, self.collector, kind, rotary)
+            self._masses[kind, rotary] = full, self.reduce(full)
+        return self._masses[kind, rotary]
+
+    def with_geometric(self, matrices: Floats) -> Stiffness:
+        """The stiffness plus the segments' geometric matrices."""
+        geometric = self.reduce(self.structure.assemble(matrices))
+        return Stiffness(self.stiffness.deformation, self.stiffness.rigidity, geometric)
+
+    @cached_property
+    def _diagnosis(self) -> Factor | Floats | None:
+        """The factor; or the motions of a mechanism; or None, if it is sound but cannot be factorised."""
+        factor = factorise(self.stiffness.matrix)
+        if factor and weakest(self.stiffness.matrix, factor) > _SUSPECT:
+            return factor
+        structure = self.structure
+        if (structure.mesh.divisions > 1).any():  # dividing cures no mechanism, and blurs the search for one
+            whole = Structure(structure.geometry, np.ones_like(structure.mesh.divisions))
+            if not find_motions(whole, with_identity(self.freedoms.basis, whole.mesh.inner_count)).shape[1]:
+                return factor
+        motions = find_motions(structure, self.basis)
+        return motions if motions.shape[1] else factor
+
+    @property
+    def is_mechanism(self) -> bool:
+        return isinstance(self._diagnosis, np.ndarray)
+
+    @property
+    def factor(self) -> Factor:
+        """That of the elastic stiffness. A mechanism has none, and is named."""
+        if isinstance(self._diagnosis, np.ndarray):
+            raise mechanism_error(self.unloaded, self._diagnosis)
+        if self._diagnosis is None:
+            raise self._ill_conditioned()
+        return self._diagnosis
+
+    def refuse_massless_mechanism(self, inertia: Sparse) -> None:
+        if self.is_mechanism and (motions := find_motions(self.structure, self.basis, inertia)).shape[1]:
+            raise mechanism_error(self.unloaded, motions, "the structure has a mechanism that moves no mass")
+
+    @cached_property
+    def unloaded(self) -> Applied:
+        return self.apply(self.collector.nothing)
+
+    def apply(self, loads: LoadSet) -> Applied:
+        return Applied(self.structure, self.freedoms, loads)
+
+    def shape(self, name: str, kind: str, caption: str, full: Floats) -> Shape:
+        """A displaced shape with no load along its members. Its diagrams are not kept between drawings."""
+        return Shape(
+            name,
+            kind,
+            caption,
+            self.structure.at_nodes(full),
+            lambda member, station: State.displaced(self.unloaded, full).displacements_along(member, station),
+        )
+
+    def states(self, cases: list[Case]) -> list[State]:
+        """The linear solution of each case."""
+        new = [case for case in dict.fromkeys(cases) if case not in self._states]
+        if new:
+            applied = [self.apply(self.collector.steady(case.factors)) for case in new]
+            solved = self.solve(applied, self.stiffness, self.factor)
+            for case, state in zip(new, solved, strict=True):
+                self.refuse_loaded_idle(state, case)
+            self._states.update(zip(new, solved, strict=True))
+        return [self._states[case] for case in cases]
+
+    def solve(
+        self, applied: list[Applied], stiffness: Stiffness, factor: Factor, extra: Floats | float = 0.0
+    ) -> list[State]:
+        """`extra` is added to each set's forces, in full coordinates."""
+        loads = self.basis.T @ np.column_stack([each.forces + extra for each in applied])
+        solution = solve_refined(stiffness, factor, loads, np.column_stack([each.locked_forces for each in applied]))
+        if not solution.error < 1e-4:
+            raise self._ill_conditioned()
+        full, forces = (self.basis @ solution.displacements).T, solution.basic_forces.T
+        states = [State(each, full[k] + each.imposed, forces[k].copy()) for k, each in enumerate(applied)]
+        self._count_digits(solution, states)
+        return states
+
+    def refuse_loaded_idle(self, state: State, case: Case) -> None:
+        """A direction that nothing stiffens may be left out only while nothing loads it."""
+        idle = self.freedoms.idle
+        if not len(idle.slack):
+            return
+        per_length = np.tile(np.repeat([1.0, self.model.size], 3), len(self.model.nodes))
+        scale = state.force_scale * (abs(idle.directions) @ per_length)
+        needed = np.abs(self.freedoms.to_idle_forces @ state.unbalanced)
+        loaded = np.flatnonzero(needed > scale * (1e-9 + 10 * idle.slack))
+        if len(loaded):
+            motions = self.freedoms.to_idle_forces[loaded[:12]].toarray().T
+            motions = np.pad(motions, ((0, self.structure.mesh.inner_count), (0, 0)))
+            raise mechanism_error(self.unloaded, motions, f"under case {case.name} the structure is a mechanism")
+
+    def _count_digits(self, solution: Solution, states: list[State]) -> None:
+        noise = solution.force_noise / self.structure.mode_lever[:, None]
+        in_forces = max(largest(noise[:, k]) / (state.force_scale or 1.0) for k, state in enumerate(states))
+        if max(solution.error, in_forces) < 1e-6:
+            return
+        kept = [max(0, min(7, int(-math.log10(max(each, 1e-7))))) for each in (solution.error, in_forces)]
+        text = (
+            f"{self._spread()}, so round-off leaves about {kept[0]} digits of the displacements, and may leave "
+            f"only {min(kept)} of the forces in the stiffest parts"
+        )
+        if not self.warnings:
+            self.warnings.append(warning(text, self._stiffest_row()))
+
+    def _ill_conditioned(self) -> AnalysisError:
+        text = f"the structure is sound, but {self._spread()}, and round-off leaves no digits of the answer"
+        advice = "use a constraint in place of a very stiff part, or divide members less"
+        return AnalysisError(error(f"{text}; {advice}", self._stiffest_row()))
+
+    def _spread(self) -> str:
+        stiffness = self.structure.rigidity / self.structure.mode_lever**2
+        ratio = stiffness.max() / stiffness.min()
+        if ratio > 1e7:
+            return f"its stiffnesses lie about 1e{round(math.log10(ratio))} apart"
+        return "it is close to a mechanism, or very finely divided"
+
+    def _stiffest_row(self) -> Location:
+        structure = self.structure
+        mode = int(np.argmax(structure.rigidity / structure.mode_lever**2))
+        if mode < len(structure.mode_member):
+            return self.model.members.rows[structure.mode_member[mode]].at()
+        return self.model.springs.rows[structure.spring_modes[mode - len(structure.mode_member)] // 6].at()

@@ -1,0 +1,131 @@
+"""Internal forces and deflections along members, as exact piecewise polynomials."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fea.arrays import Bools, Floats, Ints, largest
+from fea.assembly.pieces import Pieces
+from fea.assembly.polynomials import add, derivative, evaluate, multiply, roots
+from fea.elements.beams import PLANES
+from fea.elements.geometric import Prestress
+
+
+@dataclass(frozen=True, eq=False)
+class Diagrams:
+    """Forces follow by statics from a member's end i; deflections, by integrating its curvature."""
+
+    pieces: Pieces
+    displacements: Floats  # (segments, 12) local
+    segment_forces: Floats  # (segments, 12) first-order end forces
+    end_forces: Floats  # (members, 12)
+    strain: Floats  # (members, 3) free strain and curvatures
+    is_second_order: bool = False  # the axial force acts through the deflection
+    imperfection: Diagrams | None = None  # an initial shape on the same pieces
+
+    @cached_property
+    def forces(self) -> list[Floats]:
+        """N Vy Vz T My Mz. In second order, shears stay along the undeformed axes."""
+        pieces = self.pieces
+        forces = _by_statics(pieces, pieces.opens_member, self.end_forces)
+        if not self.is_second_order:
+            return forces
+        length = pieces.mesh.geometry.model.members.length
+        members = np.arange(len(length))
+        for plane in PLANES:
+            shape = self.deflections[plane.deflection]
+            if self.imperfection:
+                shape = add(shape, self.imperfection.deflections[plane.deflection])
+            rate = plane.sign * multiply(forces[0], derivative(shape))
+            moment = add(forces[plane.rotation], pieces.integrate(rate, pieces.opens_member, np.zeros(len(length))))
+            # Where N varies, the element's matrix only approximates it: close the small gap left at end j.
+            at_j = self.end_forces[:, 6 + plane.rotation] + pieces.at_end_j[plane.rotation]
+            gap = ((at_j - self.at([moment], members, length)[:, 0]) / length)[pieces.member]
+            forces[plane.rotation] = add(moment, np.array([gap * pieces.start, gap]))
+        return forces
+
+    @cached_property
+    def deflections(self) -> list[Floats]:
+        """Displacements along local x, y and z."""
+        pieces, start = self.pieces, self.displacements
+        opens = pieces.opens_segment
+        beams, strain = pieces.mesh.beams.take(pieces.segment), self.strain[pieces.member]
+        forces = _by_statics(pieces, opens, self.segment_forces)
+        along = [pieces.integrate(add(forces[0] / beams.EA, strain[None, :, 0]), opens, start[:, 0])]
+        for k, plane in enumerate(PLANES):
+            bends = beams.EI[:, k] > 0
+            flexibility = np.divide(1, beams.EI[:, k], np.zeros(len(pieces)), where=bends)
+            curvature = add(forces[plane.rotation] * flexibility, strain[None, :, 1 + k] * bends)
+            rotation = pieces.integrate(curvature, opens, start[:, plane.rotation])
+            slope = add(plane.sign * rotation, forces[plane.deflection] * beams.shear_flexibility[:, k])
+            along.append(pieces.integrate(slope, opens, start[:, plane.deflection]))
+        return along
+
+    def from_chord(self, axis: int) -> Floats:
+        """The deflection along local y or z, less the straight line between the member's own ends."""
+        pieces, mesh = self.pieces, self.pieces.mesh
+        at_i, at_j = self.displacements[mesh.first, axis], self.displacements[mesh.last, 6 + axis]
+        slope = ((at_j - at_i) / mesh.geometry.model.members.length)[pieces.member]
+        return add(self.deflections[axis], -np.array([at_i[pieces.member] + slope * pieces.start, slope]))
+
+    def at(self, quantities: list[Floats], member: Ints, distance: Floats) -> Floats:
+        """(k, quantities). At a point load, the value on its i side; but at end i, that inside the member."""
+        piece = self.pieces.before(member, distance)
+        offset = distance - self.pieces.start[piece]
+        return np.column_stack([evaluate(each[:, piece], offset) for each in quantities])
+
+    def candidates(self, *slopes: Floats) -> Floats:
+        """(k, pieces): the offsets of each piece's ends, and of the roots of these polynomials."""
+        length = self.pieces.length
+        return np.vstack([np.zeros(len(length)), length, *(roots(slope, length) for slope in slopes)])
+
+    def extremes(self, quantity: Floats, noise: float = 0.0) -> Floats:
+        """(members, 4): the maximum, its distance from end i, the minimum, and its distance.
+
+        Of places whose values differ by less than round-off or `noise`, the nearest to end i is given.
+        """
+        pieces = self.pieces
+        offsets = self.candidates(derivative(quantity))
+        values, places = evaluate(quantity, offsets), pieces.start + offsets
+        tie = max(1e-11 * largest(values), noise)
+        found = []
+        for sign in (1.0, -1.0):
+            best = np.maximum.reduceat((sign * values).max(axis=0), pieces.first)
+            reached = np.where(sign * values >= best[pieces.member] - tie, places, np.inf)
+            found += [sign * best, np.minimum.reduceat(reached.min(axis=0), pieces.first)]
+        return np.column_stack(found)
+
+    def prestress(self, noise: float) -> Prestress:
+        """The forces that the geometric stiffness needs. Those under `noise`, a force, are round-off."""
+        pieces, mesh = self.pieces, self.pieces.mesh
+        offset, weight = pieces.gauss_points(np.arange(len(pieces)))
+        weight = weight / mesh.length[pieces.segment]
+        centred = 2 * (pieces.start + offset - mesh.start[pieces.segment]) / mesh.length[pieces.segment] - 1
+        first = np.flatnonzero(pieces.opens_segment)
+        last = np.append(first[1:], len(pieces))[: len(first)] - 1
+
+        def mean(quantity: Floats, times: Floats | float = 1.0) -> Floats:
+            return np.add.reduceat((evaluate(quantity, offset) * weight * times).sum(axis=0), first)
+
+        def parabola(moment: Floats) -> Floats:
+            at_i, at_j = moment[0, first], evaluate(moment[:, last], pieces.length[last])
+            return np.column_stack([at_i, 1.5 * mean(moment) - (at_i + at_j) / 4, at_j])
+
+        model = mesh.geometry.model
+        lever = np.where(model.members.is_truss, np.inf, model.members.length)[mesh.member]
+        normal, _, _, torque, about_y, about_z = self.forces
+        line = mean(normal)[:, None] + np.outer(3 * mean(normal, centred), (-1, 1))
+        moments = np.column_stack([mean(torque), parabola(about_y), parabola(about_z)])
+        moments[~(np.abs(moments) / lever[:, None] > noise)] = 0.0
+        return Prestress(np.where(np.abs(line) > noise, line, 0.0), moments[:, 0], moments[:, 1:4], moments[:, 4:])
+
+
+def _by_statics(pieces: Pieces, opens: Bools, end_forces: Floats) -> list[Floats]:
+    def marched(direction: int, rate: Floats) -> Floats:
+        return pieces.integrate(rate, opens, -end_forces[:, direction], -pieces.jumps[direction])
+
+    normal, shear_y, shear_z = (marched(axis, -pieces.intensity[axis]) for axis in range(3))
+    return [normal, shear_y, shear_z, marched(3, normal[:0]), marched(4, shear_z), marched(5, -shear_y)]

@@ -1,0 +1,58 @@
+"""Ways to build a sparse matrix from arrays. None stores a zero."""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy.sparse as sp
+
+from fea.arrays import Floats, Ints, Sparse
+
+
+def from_triplets(rows: Ints, columns: Ints, values: Floats | float, shape: tuple[int, int]) -> Sparse:
+    """The three arrays broadcast together. Entries in one place add up; a negative column is skipped."""
+    row, column, value = (each.ravel() for each in np.broadcast_arrays(rows, columns, values))
+    kept = (value != 0) & (column >= 0)
+    places = (row[kept].astype(np.int32), column[kept].astype(np.int32))
+    return sp.csr_array((value[kept].astype(float), places), shape=shape)
+
+
+def picking(columns: Ints, size: int) -> Sparse:
+    """The matrix that picks these entries from a vector of that size."""
+    return from_triplets(np.arange(columns.size), columns.ravel(), 1.0, (columns.size, size))
+
+
+def block_diagonal(blocks: Floats) -> Sparse:
+    """From (n, rows, columns)."""
+    count, height, width = blocks.shape
+    rows, columns = np.nonzero(blocks.any(axis=0))
+    starts = np.searchsorted(rows, np.arange(height))
+    first = np.arange(count, dtype=np.int32)[:, None]
+    pointers = np.append((first * len(rows) + starts).ravel(), count * len(rows)).astype(np.int32)
+    indices = (first * width + columns.astype(np.int32)).ravel()
+    matrix = sp.csr_array((blocks[:, rows, columns].ravel(), indices, pointers), (count * height, count * width))
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def diagonal(values: Floats) -> Sparse:
+    places = np.arange(values.size)
+    return from_triplets(places, places, values.ravel(), (values.size, values.size))
+
+
+def with_identity(matrix: Sparse, size: int) -> Sparse:
+    """The matrix, followed on the diagonal by an identity of that size."""
+    return sp.block_diag([matrix, sp.eye_array(size)], format="csr") if size else matrix
+
+
+def stacked(*matrices: Sparse) -> Sparse:
+    return sp.vstack(matrices, format="csr")
+
+
+def congruent(matrix: Sparse, basis: Sparse) -> Sparse:
+    """basisᵀ · matrix · basis."""
+    return basis.T.tocsr() @ (matrix @ basis)
+
+
+def node_dofs(nodes: Ints) -> Ints:
+    """The six full DOFs of each node, along a new last axis."""
+    return 6 * nodes[..., None] + np.arange(6)

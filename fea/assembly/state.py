@@ -1,0 +1,158 @@
+"""Loads laid on a mesh, and the state of the structure under them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fea.arrays import Floats, Ints, largest
+from fea.assembly.diagrams import Diagrams
+from fea.assembly.freedoms import Freedoms
+from fea.assembly.loads import LoadSet
+from fea.assembly.pieces import Pieces
+from fea.assembly.structure import Structure
+from fea.elements.geometric import Prestress
+from fea.elements.stiffness import elastic_stiffness, free_deformations
+
+
+class Applied:
+    """A set of loads on one structure."""
+
+    def __init__(self, structure: Structure, freedoms: Freedoms, loads: LoadSet) -> None:
+        self.structure, self.freedoms, self.loads = structure, freedoms, loads
+        mesh = structure.mesh
+        self.pieces = Pieces(mesh, loads.spread, loads.points)
+        inner = (0, mesh.inner_count)
+        self.forces = (
+            np.pad(loads.nodal.ravel(), inner) + structure.to_segments.T @ self.pieces.equivalent_loads.ravel()
+        )
+        self.imposed = np.pad(freedoms.imposed(loads.settlement), inner)
+        free = free_deformations(mesh.length, loads.strain[mesh.member]).ravel()[structure.segment_modes]
+        strained = structure.deformation @ self.imposed
+        strained[: len(free)] -= free
+        self.locked_forces = structure.rigidity * strained  # the basic forces while no free coordinate moves
+
+    @cached_property
+    def force_scale(self) -> float:
+        """The size of the forces that these loads put in, against which round-off is judged."""
+        structure = self.structure
+        per_length = np.array([1.0, 1.0, 1.0, *[1 / structure.model.size] * 3])
+        return max(
+            largest(self.loads.nodal * per_length),
+            largest(self.pieces.samples.values * per_length),
+            # Locked forces of very stiff members can dwarf all that is left once they are let go.
+            1e-4 * largest(self.locked_forces / structure.mode_lever),
+        )
+
+    def resultant(self, origin: Floats) -> Floats:
+        """The loads' force and moment about a point, summed from the loads themselves."""
+        model, geometry = self.structure.model, self.structure.geometry
+        segment, distance, values = self.pieces.samples
+        member = self.structure.mesh.member[segment]
+        places = model.nodes.xyz[model.members.ends[member, 0]] + distance[:, None] * geometry.axes[member, 0]
+        on_members = resultant(places - origin, geometry.to_global(member, values))
+        return on_members + resultant(model.nodes.xyz - origin, self.loads.nodal)
+
+
+def resultant(places: Floats, actions: Floats) -> Floats:
+    """Of forces and moments, (k, 6), about the origin."""
+    total = actions.sum(axis=0)
+    total[3:] += np.cross(places, actions[:, :3]).sum(axis=0)
+    return total
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    applied: Applied
+    full: Floats  # displacements
+    basic_forces: Floats
+    geometric: Floats | None = None  # (segments, 12, 12), in a second-order state
+    imperfection: Floats | None = None  # (segments, 12) an initial shape that holds no stress
+
+    @staticmethod
+    def displaced(applied: Applied, full: Floats) -> State:
+        """The state at these displacements, balanced or not, such as a mode."""
+        structure = applied.structure
+        moved = structure.deformation @ (full - applied.imposed)
+        return State(applied, full, applied.locked_forces + structure.rigidity * moved)
+
+    @property
+    def structure(self) -> Structure:
+        return self.applied.structure
+
+    @cached_property
+    def second_order_forces(self) -> Floats:
+        """(segments, 12)."""
+        shape = self.structure.at_segments(self.full)
+        if self.geometric is None:
+            return np.zeros_like(shape)
+        shape = shape if self.imperfection is None else shape + self.imperfection
+        return (self.geometric @ shape[:, :, None])[:, :, 0]
+
+    @cached_property
+    def _first_order_forces(self) -> Floats:
+        elastic = self.structure.to_segment_forces @ self.basic_forces
+        return elastic.reshape(-1, 12) - self.applied.pieces.equivalent_loads
+
+    @cached_property
+    def end_forces(self) -> Floats:
+        """(members, 12)."""
+        of_segments = self._first_order_forces + self.second_order_forces
+        return (self.structure.to_end_forces @ of_segments.ravel()).reshape(-1, 12)
+
+    @cached_property
+    def spring_forces(self) -> Floats:
+        """(springs, 6)."""
+        return (self.structure.to_spring_forces @ self.basic_forces).reshape(-1, 6)
+
+    @cached_property
+    def unbalanced(self) -> Floats:
+        """At the node DOFs: what supports, constraints and idle directions must supply."""
+        geometry = self.structure.geometry
+        internal = geometry.to_member_ends.T @ self.end_forces.ravel()
+        return internal + geometry.spring_stretch.T @ self.spring_forces.ravel() - self.applied.loads.nodal.ravel()
+
+    @cached_property
+    def reactions(self) -> Floats:
+        """(nodes, 6), global."""
+        freedoms = self.applied.freedoms
+        of_springs = freedoms.spring_reactions @ self.spring_forces.ravel()
+        return (freedoms.to_reactions @ self.unbalanced + of_springs).reshape(-1, 6)
+
+    @cached_property
+    def force_scale(self) -> float:
+        return max(self.applied.force_scale, largest(self.basic_forces / self.structure.mode_lever))
+
+    @cached_property
+    def diagrams(self) -> Diagrams:
+        applied, initial = self.applied, None
+        if self.imperfection is not None:
+            mesh = self.structure.mesh
+            forces = (elastic_stiffness(mesh.beams) @ self.imperfection[:, :, None])[:, :, 0]
+            unstrained = np.zeros_like(applied.loads.strain)
+            initial = Diagrams(applied.pieces.unloaded(), self.imperfection, forces, self.end_forces, unstrained)
+        return Diagrams(
+            applied.pieces,
+            self.structure.at_segments(self.full),
+            self._first_order_forces,
+            self.end_forces,
+            applied.loads.strain,
+            self.geometric is not None,
+            initial,
+        )
+
+    @cached_property
+    def prestress(self) -> Prestress:
+        return self.diagrams.prestress(1e-11 * self.force_scale)
+
+    def displacements_along(self, member: Ints, station: Floats) -> Floats:
+        """(k, 3), global, at x/L = station."""
+        structure = self.structure
+        local = self.diagrams.at(self.diagrams.deflections, member, station * structure.model.members.length[member])
+        return structure.geometry.to_global(member, local)
+
+    def forces_along(self, member: Ints, station: Floats) -> Floats:
+        """(k, 6) internal forces at x/L = station."""
+        return self.diagrams.at(self.diagrams.forces, member, station * self.structure.model.members.length[member])

@@ -1,0 +1,144 @@
+"""The command line. A command NAME is carried out by `execute` in the module of that name."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from fea.errors import InputError, error
+from fea.text.numbers import parse_number
+from fea.text.words import closest
+
+_EPILOG = """\
+other commands (each takes --help):
+  fea check MODEL             read and validate a model, and solve nothing
+  fea diff RESULT REFERENCE   compare a report or a model with a reference
+  fea convert MODEL           write any readable model as a deck
+  fea sweep DECK              run a grid of parameters into one table
+
+exit status: 0 done, 1 diff found differences, 2 bad input or call, 3 an analysis failed"""
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"fea {version('fea')}")
+        parser.exit()
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (name.strip() and equals and value.strip()):
+        raise argparse.ArgumentTypeError(f"'{text}' should be name=value")
+    return name.strip(), value.strip()
+
+
+def _tolerance(text: str) -> float:
+    try:
+        if (value := parse_number(text, decimal_comma=True)) >= 0:
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a number of 0 or more")
+
+
+def _add_settings(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set", type=_setting, action="append", default=[], metavar="NAME=VALUE", help="override a parameter"
+    )
+
+
+def _add_pictures(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="DIR", help="write here, and not beside the model")
+    parser.add_argument("--plot", action="store_true", help="also draw pictures, as PNG files")
+    parser.add_argument("--svg", action="store_true", help="draw them as SVG files")
+
+
+def _run(parser: argparse.ArgumentParser) -> None:
+    parser.prog = "fea"
+    parser.description = "Structural analysis of trusses, frames and shear buildings. Writes NAME.out and NAME.vtk."
+    parser.epilog = _EPILOG
+    parser.add_argument("models", nargs="+", metavar="MODEL", help="a deck, a Fortran-style .txt, a .s2k or a workbook")
+    _add_settings(parser)
+    _add_pictures(parser)
+    parser.add_argument("--html", action="store_true", help="also write NAME.html, a page with a 3D view")
+    parser.add_argument("--xlsx", action="store_true", help="also write every table to NAME.xlsx")
+    parser.add_argument("--timings", action="store_true", help="print each phase's time to standard error")
+    parser.add_argument("--print", action="store_true", help="print the report in place of the summary")
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+
+
+def _check(parser: argparse.ArgumentParser) -> None:
+    parser.description = "Read and validate models, and solve nothing."
+    parser.add_argument("models", nargs="+", metavar="MODEL")
+    _add_settings(parser)
+    _add_pictures(parser)
+
+
+def _diff(parser: argparse.ArgumentParser) -> None:
+    parser.description = "Compare a result with a reference, cell by cell."
+    parser.add_argument("result", metavar="RESULT", help="a report, or a model, which is run first")
+    parser.add_argument("reference", metavar="REFERENCE", help="a report, with anything left out")
+    parser.add_argument("--rtol", type=_tolerance, help="relative tolerance where a table sets none (1e-6)")
+    parser.add_argument("--atol", type=_tolerance, help="absolute tolerance (1e-9 of a table's largest value)")
+    _add_settings(parser)
+
+
+def _convert(parser: argparse.ArgumentParser) -> None:
+    parser.description = "Write any readable model as a deck."
+    parser.add_argument("model", metavar="MODEL")
+    parser.add_argument("-o", "--output", metavar="DECK", help="the deck to write (NAME.inp beside the model)")
+    _add_settings(parser)
+
+
+def _sweep(parser: argparse.ArgumentParser) -> None:
+    parser.description = "Run a deck at every point of a grid of parameters, into one table."
+    parser.add_argument("deck", metavar="DECK")
+    parser.add_argument(
+        "--set", type=_setting, action="append", default=[], metavar="NAME=A,B,C", help="a parameter's values"
+    )
+    parser.add_argument(
+        "--pick", action="append", required=True, metavar="TABLE:KEY:COLUMN", help="a cell of each run's results"
+    )
+    parser.add_argument("-o", "--output", metavar="DIR", help="write here, and not beside the deck")
+    parser.add_argument("--print", action="store_true", help="print the table in place of the summary")
+    parser.add_argument("-j", "--jobs", type=int, metavar="N", help="local processes (one for each core)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster that has this scheduler")
+    parser.add_argument("--restart", action="store_true", help="run every point, and resume no earlier sweep")
+
+
+COMMANDS: dict[str, Callable[[argparse.ArgumentParser], None]] = {
+    "run": _run,
+    "check": _check,
+    "diff": _diff,
+    "convert": _convert,
+    "sweep": _sweep,
+}
+
+
+def parser_of(command: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog=f"fea {command}", formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False
+    )
+    parser.set_defaults(command=command)
+    COMMANDS[command](parser)
+    return parser
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    first = argv[0] if argv else ""
+    if first in COMMANDS:
+        return parser_of(first).parse_intermixed_args(argv[1:])
+    if first.isalpha() and not Path(first).exists() and (meant := closest(first, COMMANDS)):
+        raise InputError(error(f"'{first}' is neither a file nor a command; did you mean '{meant}'?"))
+    return parser_of("run").parse_intermixed_args(argv)
+
+
+def settings_of(arguments: argparse.Namespace) -> dict[str, str]:
+    names = [name.casefold() for name, _ in arguments.set]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(error(f"--set {twice[0]} is given twice"))
+    return dict(arguments.set)

@@ -1,0 +1,51 @@
+"""Standard error: messages and progress."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+_PATIENCE = 1.0  # seconds before a bar appears
+
+
+def prepare_streams() -> None:
+    """A console that lacks a character prints an escape for it, and does not fail."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def tell(*messages: object) -> None:
+    with contextlib.suppress(OSError):
+        for message in messages:
+            print(message, file=sys.stderr)
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """Gives a function of (label, done, total). A bar shows only on a terminal, once a run has grown long."""
+    started = time.monotonic()
+    shown: list[Any] = []
+
+    def advance(label: str, done: int, total: int) -> None:
+        if not shown and done < total and time.monotonic() - started > _PATIENCE and sys.stderr.isatty():
+            from rich.console import Console
+            from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+            name = TextColumn("{task.description}", markup=False)
+            columns = (name, BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
+            bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+            shown.extend([bar, bar.add_task(label, total=total)])
+            bar.start()
+        if shown:
+            shown[0].update(shown[1], description=label, completed=done, total=total)
+
+    try:
+        yield advance
+    finally:
+        if shown:
+            shown[0].stop()

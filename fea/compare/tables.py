@@ -1,0 +1,154 @@
+"""The tables of a report or a reference file, as text."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from fea.errors import InputError, Message, error
+from fea.text.numbers import NUMBER, parse_number
+from fea.text.signature import REPORT_SIGNATURE
+from fea.text.source import Source
+from fea.text.words import did_you_mean
+
+LEFT_OUT = "*"
+_TABLE_LINE = re.compile(r'[ \t]*"?table(?:[ \t;]|$)', re.IGNORECASE)
+_FIELD = re.compile(r'"((?:[^"]|"")*)"|(#.*)|([^\s;"#]+)')
+_OPTIONS = ("rtol", "atol", "scale", "sign")
+
+
+class TextRow(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass
+class TextTable:
+    source: Source
+    line: int
+    name: str
+    rtol: float | None = None
+    atol: float | None = None
+    scale: float = 1.0
+    sign_is_free: bool = False
+    header: list[str] = field(default_factory=list)
+    header_line: int = 0
+    rows: list[TextRow] = field(default_factory=list)
+
+
+def is_report(source: Source) -> bool:
+    """Whether the text is a report or a reference, and not a model."""
+    has_table = re.search(r'^[ \t]*"?table[ \t]+[^\s=]*/', source.plain, re.IGNORECASE | re.MULTILINE)
+    return _is_signed(source) or bool(has_table)
+
+
+def _is_signed(source: Source) -> bool:
+    return any(line.startswith(REPORT_SIGNATURE) for line in source.plain[:1000].split("\n")[:3])
+
+
+def read_tables(source: Source) -> list[TextTable]:
+    """A table runs to a blank line. Prose between tables is passed over, but not what looks like a lost row."""
+    tables: list[TextTable] = []
+    faults: list[Message] = []
+    is_open = just_closed = False
+    for number, line in enumerate(source.plain_lines, 1):
+        try:
+            if _TABLE_LINE.match(line) and (not is_open or "/" in line) and not _is_caption(line):
+                is_open = True
+                tables.append(TextTable(source, number, ""))
+                _open_table(tables[-1], line)
+            elif not line.strip(" \t;,"):
+                if is_open and tables[-1].header:
+                    is_open, just_closed = False, True
+            elif line.lstrip().startswith("#"):
+                continue
+            elif is_open:
+                _add_row(tables[-1], number, line)
+            elif _is_lost_row(line, tables[-1] if just_closed else None, source):
+                raise ValueError("this row is in no table: a blank line ends a table, and a TABLE line opens one")
+            else:
+                just_closed = False
+        except ValueError as fault:
+            faults.append(error(str(fault), source.at(number)))
+    faults += [error("this table has no header", source.at(table.line)) for table in tables if not table.header]
+    if faults:
+        raise InputError(*faults[:20])
+    return tables
+
+
+def _is_caption(line: str) -> bool:
+    """`Table 5 of the paper` is prose; a table's name has a slash."""
+    words = line.split()
+    return words[0].strip('"') != "TABLE" and "/" not in "".join(words[1:2]) and '"' not in line
+
+
+def _is_lost_row(line: str, before: TextTable | None, source: Source) -> bool:
+    if before is None and _is_signed(source):
+        return False
+    cells = _fields(line.replace(",", "."))
+    return len(cells) > 1 and all(cell == LEFT_OUT or NUMBER.fullmatch(cell) for cell in cells[-1:] + cells[2:])
+
+
+def _fields(line: str) -> list[str]:
+    if '"' not in line:
+        return line.partition("#")[0].replace(";", " ").split()
+    return [bare or quoted.replace('""', '"') for quoted, comment, bare in _FIELD.findall(line) if not comment]
+
+
+def _open_table(table: TextTable, line: str) -> None:
+    text = line.strip(" \t;,")
+    if text.startswith('"') and text.endswith('"'):  # a spreadsheet quotes the whole cell
+        text = text[1:-1].replace('""', '"')
+    words = _fields(text)
+    if len(words) < 2:
+        raise ValueError("TABLE needs the table's name")
+    table.name = words[1]
+    given = set()
+    for option in re.sub(r"\s*=\s*", "=", " ".join(words[2:])).split():
+        name, _, value = option.lower().partition("=")
+        if name not in _OPTIONS:
+            raise ValueError(f"unknown option '{name}'{did_you_mean(name, _OPTIONS)}")
+        if name in given:
+            raise ValueError(f"{name} is given twice")
+        given.add(name)
+        if name == "sign":
+            if value not in ("free", "fixed"):
+                raise ValueError(f"sign takes free or fixed, not '{value}'")
+            table.sign_is_free = value == "free"
+            continue
+        number = parse_number(value, decimal_comma=True)
+        if number == 0 if name == "scale" else number < 0:
+            raise ValueError(f"{name} cannot be {value}")
+        setattr(table, name, number)
+
+
+def _add_row(table: TextTable, number: int, line: str) -> None:
+    if not line.strip("-= \t"):
+        return
+    cells = _fields(line)
+    if len(cells) == 1 and "," in line and (not table.header or len(table.header) > 1):
+        cells = [cell.strip() or LEFT_OUT for cell in line.partition("#")[0].strip().split(",")]
+    elif len(cells) > 1:
+        cells = [cell.removesuffix(",") for cell in cells]
+    if not table.header:
+        table.header = [cell for cell in cells if cell != LEFT_OUT and not re.fullmatch(r"\[.*\]|\(.*\)", cell)]
+        table.header_line = number
+        if len({name.casefold() for name in table.header}) < len(table.header):
+            raise ValueError("this header names a column twice")
+        return
+    if len(cells) < len(table.header):
+        cells = _with_blank_cells(table, line) or cells
+    if len(cells) != len(table.header):
+        raise ValueError(f"this row has {len(cells)} cells and its header {len(table.header)}; write * for a blank")
+    table.rows.append(TextRow(number, cells))
+
+
+def _with_blank_cells(table: TextTable, line: str) -> list[str] | None:
+    """In a block from a spreadsheet, one tab or semicolon parts cells, and a blank cell is left out."""
+    for separator in "\t;":
+        header = [name.strip() for name in table.source.plain_lines[table.header_line - 1].split(separator)]
+        cells = line.partition("#")[0].split(separator)
+        if len(cells) == len(header) and sum(map(bool, header)) == len(table.header):
+            return [cell.strip(' "') or LEFT_OUT for name, cell in zip(header, cells, strict=True) if name]
+    return None

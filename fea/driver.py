@@ -1,0 +1,67 @@
+"""Routes each request to its analysis."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+import numpy as np
+
+from fea.analyses.mechanisms import MechanismError
+from fea.analyses.workspace import Progress, Workspace
+from fea.assembly.mass import total_mass
+from fea.errors import AnalysisError, FeaError, error
+from fea.model.model import Model
+from fea.results.results import Outcome, Results
+from fea.results.standard import section_table
+from fea.timings import timed
+
+# Each module is imported when first asked for, so that a small static run starts fast.
+_ANALYSES = {
+    "static": "fea.analyses.static",
+    "modal": "fea.analyses.modal",
+    "buckling": "fea.analyses.buckling",
+    "pdelta": "fea.analyses.pdelta",
+    "nonlinear": "fea.analyses.nonlinear",
+    "transient": "fea.analyses.transient",
+    "spectrum": "fea.analyses.spectrum",
+    "harmonic": "fea.analyses.harmonic",
+}
+
+
+def run_analyses(model: Model, progress: Progress | None = None) -> Results:
+    """Runs every analysis. One that fails records its failure, and the others still run."""
+    workspace = Workspace(model, progress)
+    results = unsolved(model, workspace)
+    for request in model.requests:
+        results.outcomes.append(Outcome(request))
+        with timed(request.name):
+            _run(workspace, results.outcomes[-1])
+    return results
+
+
+def unsolved(model: Model, workspace: Workspace | None = None) -> Results:
+    """The model with no outcomes, once its settlements are known to agree with its constraints."""
+    workspace = workspace or Workspace(model)
+    if len(model.ties.slave) and "settlement" in model.loading.loads:
+        for case in model.loading.cases:
+            workspace.freedoms.imposed(workspace.loads.collect(case.factors, kinds=("settlement",)).settlement)
+    tables = [section_table(model)] if len(model.sections) else []
+    return Results(model, workspace.geometry.axes, total_mass(workspace.loads), tables, [])
+
+
+def _run(workspace: Workspace, outcome: Outcome) -> None:
+    request = outcome.request
+    at = request.row.at()
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            import_module(_ANALYSES[request.kind]).run(workspace, outcome)
+    except FeaError as failure:
+        failure.messages = tuple(message._replace(at=message.at or at) for message in failure.messages)
+        outcome.failure = failure
+        if isinstance(failure, MechanismError) and failure.shape:
+            outcome.shapes.append(failure.shape)
+    except (FloatingPointError, OverflowError, np.linalg.LinAlgError):
+        text = f"{request.name} met numbers too large or too far apart to compute with; check the units and loads"
+        outcome.failure = AnalysisError(error(text, at))
+    except MemoryError:
+        outcome.failure = AnalysisError(error(f"{request.name} needs more memory than this machine has", at))

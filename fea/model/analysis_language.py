@@ -1,0 +1,142 @@
+"""The rows of the ANALYSIS block and their options."""
+
+from __future__ import annotations
+
+from fea import limits
+from fea.model.directions import AXES
+from fea.model.fields import (
+    Field,
+    Kind,
+    Type,
+    choice,
+    count,
+    flag,
+    name_of,
+    not_negative,
+    number,
+    positive,
+    selector,
+)
+
+DIVIDE = Field("divide", Type.DIVIDE, "elements to a frame member, or auto", at_least=1, at_most=limits.DIVIDE)
+
+_CASE = Field("case", Type.NAMES, "cases and combinations to run", aliases=("cases",))
+_STATIONS = count("stations", "equally spaced places for internal forces", 3, limits.STATIONS, least=2)
+_TOLERANCE = number("tolerance", "relative error that divide=auto aims for", 1e-4, at_least=1e-7, at_most=0.1)
+_RECORD = Field("record", Type.WORDS, "what to follow, such as ux@3 or Mz@2/j", ())
+_PRELOAD = name_of("preload", "a case whose forces stiffen or soften the structure", required=False)
+_GEOMETRIC = choice("geometric", "axial force, moments and torque; or axial force alone", "full", "axial")
+_STURM = choice("sturm", "count the eigenvalues, to prove that none was skipped", "auto", "yes", "no")
+_MASS = (
+    choice("mass", "the members' mass matrix", "consistent", "lumped"),
+    flag("rotary", "add the sections' rotary inertia"),
+)
+_DAMPING = (
+    not_negative("damping", "ratio to critical damping", at_most=1000),
+    Field("rayleigh", Type.NUMBERS, "a0 and a1 of C = a0·M + a1·K", sizes=(2,), at_least=0),
+    Field("rayleigh_modes", Type.NUMBERS, "two modes that get that ratio", sizes=(2,), at_least=1),
+)
+_IMPERFECTION = (
+    number("imperfection", "largest offset of an initial shape like a buckling mode"),
+    count("imperfection_mode", "which buckling mode of the case", 1, limits.MODES),
+    number("out_of_plumb", "initial lean, as a ratio to height", at_least=-0.1, at_most=0.1),
+    choice("toward", "the direction of that lean", *AXES),
+)
+METHODS = ("newmark", "linear-acceleration", "central-difference", "houbolt", "wilson", "bathe", "hht", "modal")
+
+
+def _modes(help: str, default: int | None) -> Field:
+    return count("modes", help, default, limits.MODES)
+
+
+def _analysis(word: str, help: str, *fields: Field) -> Kind:
+    name = name_of("name", "the first part of its tables' names", required=False)
+    return Kind("ANALYSIS", word, help, ("type",), (selector(word), name, *fields, DIVIDE, _TOLERANCE))
+
+
+STATIC = _analysis("static", "Linear statics", _CASE, _STATIONS)
+MODAL = _analysis(
+    "modal",
+    "Natural frequencies and modes",
+    _modes("how many, from the lowest", 12),
+    *_MASS,
+    choice("normalize", "largest translation +1, or unit modal mass", "max", "mass", aliases=("normalise",)),
+    choice("solver", "the eigensolver", "auto", "jacobi"),
+    _PRELOAD,
+    _GEOMETRIC,
+    positive("critical", "check that the first frequency is over 1.2 times this"),
+    _STURM,
+)
+BUCKLING = _analysis(
+    "buckling", "Linear buckling factors", _CASE, _modes("how many, from the lowest", 4), _GEOMETRIC, _PRELOAD, _STURM
+)
+PDELTA = _analysis("pdelta", "Second-order statics", _CASE, _STATIONS, *_IMPERFECTION)
+NONLINEAR = _analysis(
+    "nonlinear",
+    "Large displacements",
+    _CASE,
+    count("steps", "steps along the path", 10, limits.LOAD_STEPS),
+    Field("control", Type.TEXT, "load, arc-length, or a DOF such as uy@2", "load"),
+    number("target", "the controlled DOF's last value"),
+    _RECORD,
+    _STATIONS,
+    *_IMPERFECTION,
+)
+TRANSIENT = _analysis(
+    "transient",
+    "Response in time",
+    _CASE,
+    choice("method", "the integrator", *METHODS),
+    positive("dt", "time step"),
+    positive("duration", "the last time"),
+    Field("times", Type.NUMBERS, "the times to report, for method=modal", at_least=0),
+    not_negative("beta", "Newmark's beta", 0.25, at_most=10),
+    number("gamma", "Newmark's gamma", 0.5, at_least=0.5, at_most=10),
+    number("theta", "Wilson's theta", 1.4, at_least=1, at_most=10),
+    number("alpha", "HHT's alpha", -0.05, at_least=-1 / 3, at_most=0),
+    _modes("how many, for method=modal; by default all", None),
+    *_MASS,
+    *_DAMPING,
+    _RECORD,
+    count("every", "print every n-th step", 1, limits.TIME_STEPS),
+    count("frames", "VTK snapshots", 0, limits.SNAPSHOTS, least=0),
+)
+SPECTRUM = _analysis(
+    "spectrum",
+    "Response spectrum",
+    name_of("function", "acceleration against period, or against time"),
+    choice("input", "what the function is; a PEER file is a record", "spectrum", "record", default=None),
+    Field("periods", Type.NUMBERS, "periods at which a record's spectrum is printed", at_least=0),
+    choice("direction", "of the ground motion", *AXES),
+    number("scale", "factor on the function", 1.0),
+    _modes("how many, from the lowest", 12),
+    choice("combine", "how modes are combined", "cqc", "srss", "abs"),
+    not_negative("damping", "ratio to critical damping", 0.05, at_most=0.999),
+    *_MASS,
+    _STATIONS,
+)
+HARMONIC = _analysis(
+    "harmonic",
+    "Steady response to sinusoidal loads",
+    _CASE,
+    Field("frequencies", Type.NUMBERS, "cycles per unit time", at_least=0),
+    not_negative("from", "the first frequency"),
+    positive("to", "the last frequency"),
+    count("steps", "equal steps between them", 100, limits.FREQUENCIES),
+    _modes("how many, under modal damping; by default all", None),
+    *_MASS,
+    *_DAMPING,
+    _RECORD,
+)
+ANALYSES = (STATIC, MODAL, BUCKLING, PDELTA, NONLINEAR, TRANSIENT, SPECTRUM, HARMONIC)
+
+# Options that mean something only with one method, or only beside another option.
+METHOD_OF = {
+    "beta": "newmark",
+    "gamma": "newmark",
+    "theta": "wilson",
+    "alpha": "hht",
+    "times": "modal",
+    "modes": "modal",
+}
+GOES_WITH = {"imperfection_mode": "imperfection", "toward": "out_of_plumb", "rayleigh_modes": "damping"}

@@ -1,0 +1,144 @@
+"""Load cases, combinations and envelopes."""
+
+from __future__ import annotations
+
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from fea.errors import Location
+from fea.model import language
+from fea.model.build.functions import build_function
+from fea.model.build.loads import Loaded, build_loads
+from fea.model.build.names import UNKNOWN, Names
+from fea.model.build.scope import Scope
+from fea.model.draft import Draft, FixedOrigin, Row
+from fea.model.loading import NO_FUNCTION, Case, Envelope, Loading
+from fea.model.units import KNOWN_LENGTHS
+from fea.text.words import listed, name_key
+
+
+class Catalogue:
+    """Cases, combinations and envelopes, which share one set of names."""
+
+    def __init__(self, names: Names, items: dict[int, Case | Envelope]) -> None:
+        self.names = names
+        self.items = items
+
+    def find(self, row: Row, field: str, name: str | None = None) -> Case | Envelope | None:
+        return self.items.get(self.names.find(row, field, name))
+
+    def find_case(self, row: Row, field: str, name: str | None = None) -> Case | None:
+        found = self.find(row, field, name)
+        if isinstance(found, Envelope):
+            text = f"{found.name} is an envelope, which is not one set of loads and cannot be used here"
+            self.names.draft.reject(row, text, field, found.name)
+            return None
+        return found
+
+
+def build_loading(on: Loaded, functions: Names) -> tuple[Loading, Catalogue]:
+    draft = on.scope.draft
+    basic = _basic_cases(draft)
+    _check_case_functions(draft, functions)
+    loads = build_loads(on, {key: k for k, key in enumerate(basic)}, functions)
+    varies = np.zeros(len(basic), dtype=bool)
+    for each in loads.values():
+        varies[each.case[each.function != NO_FUNCTION]] = True
+    names = Names(draft, "case", [*basic.values(), *draft.rows["COMBINATIONS"]], "name")
+    catalogue = Catalogue(names, {})
+    for k in _in_order_of_use(draft, names):
+        row = names.rows[k]
+        if row.kind is language.ENVELOPE:
+            catalogue.items[k] = _envelope(row, catalogue)
+            continue
+        factors = np.zeros(len(basic))
+        if k < len(basic):
+            factors[k] = 1.0
+        else:
+            for case, factor in _terms(draft, row, catalogue):
+                factors += factor * case.factors
+        catalogue.items[k] = Case(row["name"], factors, bool(varies[factors != 0].any()), row)
+    items = [catalogue.items[k] for k in sorted(catalogue.items)]
+    loading = Loading(
+        loads,
+        tuple(item for item in items if isinstance(item, Case)),
+        len(basic),
+        tuple(item for item in items if isinstance(item, Envelope)),
+        tuple(build_function(draft, row) for row in functions.rows),
+        _mass_sources(on.scope, catalogue),
+    )
+    return loading, catalogue
+
+
+def _basic_cases(draft: Draft) -> dict[str, Row]:
+    """A row for each case, in order of first mention."""
+    cases: dict[str, Row] = {}
+    for row in draft.cases + draft.rows["LOADS"]:
+        name = row["case"]
+        if name_key(name) not in cases:
+            cases[name_key(name)] = Row(language.CASE, {"name": name}, FixedOrigin(row.at()))
+    return cases or {"default": Row(language.CASE, {"name": "default"}, FixedOrigin(Location(draft.file)))}
+
+
+def _check_case_functions(draft: Draft, functions: Names) -> None:
+    """An unknown function on a LOADS line is reported there, and not on each row that inherits it."""
+    unknown = {row["function"] for row in draft.cases if functions.find(row, "function") == UNKNOWN} - {None}
+    for row in draft.rows["LOADS"] if unknown else ():
+        if row["function"] in unknown:
+            del row.values["function"]
+
+
+def _named_by(row: Row) -> list[str]:
+    if row.kind is language.CASE:
+        return []
+    return list(row["cases"]) if row.kind is language.ENVELOPE else [name for name, _ in row["factors"]]
+
+
+def _in_order_of_use(draft: Draft, names: Names) -> list[int]:
+    uses = {
+        k: {names.index.get(name_key(name), UNKNOWN) for name in _named_by(row)} - {UNKNOWN}
+        for k, row in enumerate(names.rows)
+    }
+    while True:
+        try:
+            return list(TopologicalSorter(uses).static_order())
+        except CycleError as fault:
+            loop = fault.args[1]
+            chain = " > ".join(names.ids[k] for k in reversed(loop))
+            draft.reject(names.rows[loop[0]], f"a combination cannot contain itself: {chain}")
+            uses[loop[0]] = set()
+
+
+def _terms(draft: Draft, row: Row, catalogue: Catalogue) -> list[tuple[Case, float]]:
+    if not row["factors"] and not row.broken:
+        draft.reject(row, "a combination needs factors, such as dead=1.2 live=1.6")
+    found = [(catalogue.find_case(row, "factors", name), factor) for name, factor in row["factors"]]
+    return [(case, factor) for case, factor in found if case]
+
+
+def _envelope(row: Row, catalogue: Catalogue) -> Envelope:
+    cases: list[Case] = []
+    for name in row["cases"]:
+        found = catalogue.find(row, "cases", name)
+        if found:
+            cases += found.cases if isinstance(found, Envelope) else [found]
+    for suffix in (".max", ".min"):
+        if name_key(row["name"] + suffix) in catalogue.names.index:
+            catalogue.names.draft.reject(row, f"this envelope's tables would clash with case {row['name']}{suffix}")
+    return Envelope(row["name"], tuple(dict.fromkeys(cases)), row)
+
+
+def _mass_sources(scope: Scope, catalogue: Catalogue) -> tuple[tuple[Case, float, Row], ...]:
+    sources = []
+    gravity = scope.units.gravity if scope.units else None
+    for row in scope.draft.rows["MASSES"]:
+        if row.kind is not language.MASS_FROM:
+            continue
+        case = catalogue.find_case(row, "case")
+        if gravity is None:
+            text = f"turning loads into mass needs g: give UNITS, with {listed(KNOWN_LENGTHS, last='or')}"
+            scope.draft.reject(row, text)
+        elif case:
+            sources.append((case, row["factor"] / gravity, row))
+    return tuple(sources)

@@ -1,0 +1,156 @@
+"""Load rows to arrays, with an entry for each node or member that a row names."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from fea.arrays import Bools, Floats, Ints
+from fea.model.build.names import Names, column, columns
+from fea.model.build.scope import Scope
+from fea.model.directions import AXES, DOFS, FORCES
+from fea.model.draft import Row
+from fea.model.language import INTENSITIES
+from fea.model.loading import LOAD_AXES, NO_FUNCTION, Loads
+from fea.model.structure import Materials, Members, Supports
+from fea.text.words import listed, name_key
+
+# A distance typed to seven digits may overshoot the end of a skew member by this much.
+_OVERSHOOT = 1e-6
+
+_COMPONENTS = {
+    "nodal": FORCES,
+    "spread": INTENSITIES,
+    "point": FORCES,
+    "temperature": ("dT", "gradient_y", "gradient_z"),
+    "strain": ("e",),
+    "settlement": DOFS,
+    "gravity": AXES,
+    "ground": AXES,
+}
+_FAMILY = {"": "nodal", "uniform": "spread", "linear": "spread"}
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """What loads are checked against."""
+
+    scope: Scope
+    members: Members
+    materials: Materials
+    supports: Supports
+
+
+def build_loads(on: Loaded, cases: dict[str, int], functions: Names) -> dict[str, Loads]:
+    families: dict[str, list[Row]] = defaultdict(list)
+    for row in on.scope.draft.rows["LOADS"]:
+        families[_FAMILY.get(row.kind.word, row.kind.word)].append(row)
+    built = {family: _build(on, family, rows, cases, functions) for family, rows in families.items()}
+    for family, loads in built.items():
+        if family in _CHECKS:
+            _CHECKS[family](on, loads)
+    return built
+
+
+def _build(on: Loaded, family: str, rows: list[Row], cases: dict[str, int], functions: Names) -> Loads:
+    scope, components = on.scope, _COMPONENTS[family]
+    for row in rows:
+        if row.values.keys().isdisjoint(components) and not row.broken:
+            names = [name for name in components if not (scope.is_plane and row.kind.by_name[name.lower()].space_only)]
+            scope.draft.reject(row, f"this row loads nothing: give {listed([n + '=' for n in names], last='or')}")
+    targets = [_targets(scope, row) for row in rows]
+    source = np.repeat(np.arange(len(rows)), [len(each) for each in targets])
+    target = np.fromiter(chain.from_iterable(targets), dtype=np.intp, count=len(source))
+    values = _intensities(rows) if family == "spread" else columns(rows, components)
+    function = [functions.find(row, "function") if "function" in row else NO_FUNCTION for row in rows]
+    return Loads(
+        case=np.array([cases[name_key(row["case"])] for row in rows])[source],
+        function=np.array(function)[source],
+        target=target,
+        values=values[source],
+        span=_spans(on, family, rows, source, target),
+        axes=np.array([LOAD_AXES.index(row.values.get("axes", "global")) for row in rows])[source],
+        row=source,
+        rows=rows,
+    )
+
+
+def _targets(scope: Scope, row: Row) -> list[int]:
+    if "nodes" in row.kind.defaults:
+        return scope.nodes.select(row, "nodes")
+    return scope.members.select(row, "elements") if "elements" in row.kind.defaults else [0]
+
+
+def _intensities(rows: list[Row]) -> Floats:
+    def at_end(value: float | tuple[float, ...], end: int) -> float:
+        return value[end] if isinstance(value, tuple) else value
+
+    return np.array([[at_end(row[name], end) for end in (0, -1) for name in INTENSITIES] for row in rows])
+
+
+def _spans(on: Loaded, family: str, rows: list[Row], source: Ints, target: Ints) -> Floats:
+    if family not in ("spread", "point"):
+        return np.zeros((len(target), 2))
+    length = on.members.length[target]
+    if family == "point":
+        start = end = column(rows, "at")[source]
+    else:
+        start, end = columns(rows, ("from", "to"))[source].T
+        end = np.where(end > 0, end, length)
+
+    def beyond(k: int, field: str) -> tuple[str, str]:
+        member = on.members.ids[target[k]]
+        where = f"{field}={rows[source[k]][field]:g}"
+        return f"{where} lies beyond the end of element {member}, whose length is {length[k]:.9g}", field
+
+    entries = (on.scope, rows, source)
+    _reject(*entries, end > length * (1 + _OVERSHOOT), lambda k: beyond(k, "at" if family == "point" else "to"))
+    if family == "spread":
+        _reject(*entries, start >= length, lambda k: beyond(k, "from"))
+        _reject(*entries, end - start < 1e-8 * length, lambda k: ("to= must be greater than from=", "to"))
+    span = np.column_stack([start, end])
+    return np.where(span > length[:, None] * (1 - _OVERSHOOT), length[:, None], span)
+
+
+def _reject(
+    scope: Scope, rows: list[Row], source: Ints, faulty: Bools, describe: Callable[[int], tuple[str, str]]
+) -> None:
+    """Report each row once, by its first faulty entry. `describe` gives the text and the field."""
+    entries = np.flatnonzero(faulty)
+    for k in entries[np.unique(source[entries], return_index=True)[1]].tolist():
+        if not rows[source[k]].broken:
+            scope.draft.reject(rows[source[k]], *describe(k))
+
+
+def _check_temperature(on: Loaded, loads: Loads) -> None:
+    material = on.members.material[loads.target]
+    lacks = np.append(np.isnan(on.materials.alpha) & [not row.broken for row in on.materials.rows], False)
+
+    def describe(k: int) -> tuple[str, str]:
+        names = f"material {on.materials.ids[material[k]]} of element {on.members.ids[loads.target[k]]}"
+        return f"a temperature load needs alpha=, which {names} lacks", "elements"
+
+    _reject(on.scope, list(loads.rows), loads.row, lacks.astype(bool)[material], describe)
+
+
+def _check_settlement(on: Loaded, loads: Loads) -> None:
+    given = np.array([[name in row for name in DOFS] for row in loads.rows])[loads.row]
+    given &= np.isin(np.arange(6), on.scope.directions)
+    free = given & ~on.supports.held[loads.target]
+
+    def describe(k: int) -> tuple[str, str]:
+        name, node = DOFS[int(free[k].argmax())], on.scope.nodes.ids[loads.target[k]]
+        return f"{name} of node {node} is free, so it cannot settle; hold it in SUPPORTS", name
+
+    if not any(row.broken for row in on.scope.draft.rows["SUPPORTS"]):
+        _reject(on.scope, list(loads.rows), loads.row, free.any(axis=1), describe)
+
+
+_CHECKS: dict[str, Callable[[Loaded, Loads], None]] = {
+    "temperature": _check_temperature,
+    "settlement": _check_settlement,
+}

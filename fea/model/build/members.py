@@ -1,0 +1,127 @@
+"""Members and springs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fea.arrays import Bools, Floats, Ints
+from fea.model.build.names import UNKNOWN, Names, columns
+from fea.model.build.scope import Scope
+from fea.model.directions import DASHPOTS, STIFFNESSES
+from fea.model.draft import Row
+from fea.model.structure import AUTO, GROUND, UNSET, Members, Nodes, Sections, Springs
+from fea.text.words import listed, name_key
+
+_FRAME_OPTIONS = ("release_i", "release_j", "spring_i", "spring_j", "rigid_i", "rigid_j")
+_PLAIN_FIELDS = 6
+
+
+def build_members(scope: Scope, nodes: Nodes, sections: Sections) -> Members:
+    rows = scope.members.rows
+    count = len(rows)
+    ends = np.column_stack([scope.nodes.find_each(rows, end) for end in "ij"])
+    xyz = np.vstack([nodes.xyz, np.full(3, np.nan)])  # UNKNOWN picks the last row
+    span = xyz[ends[:, 1]] - xyz[ends[:, 0]]
+    members = Members(
+        scope.members.ids,
+        rows,
+        is_truss=np.array([row["type"] == "truss" for row in rows], dtype=bool),
+        ends=ends,
+        length=np.linalg.norm(span, axis=1),
+        material=scope.materials.find_each(rows, "material"),
+        section=scope.sections.find_each(rows, "section"),
+        roll=np.zeros(count),
+        orient=np.zeros((count, 3)),
+        end_springs=np.full((count, 12), np.inf),
+        rigid=np.zeros((count, 2)),
+        divide=np.full(count, UNSET),
+    )
+    _check_lengths(scope, members, np.abs(xyz[ends]).max(axis=(1, 2), initial=0.0))
+    for k, row in enumerate(rows):
+        if len(row.values) > _PLAIN_FIELDS:
+            _take_options(scope, members, k, row)
+    _check_orientation(scope, members, span)
+    _check_frame_sections(scope, members, sections)
+    return members
+
+
+def _check_lengths(scope: Scope, members: Members, reach: Floats) -> None:
+    for k in np.flatnonzero(members.length <= 1e-12 * reach + 1e-30).tolist():
+        row = members.rows[k]
+        same = members.ends[k, 0] == members.ends[k, 1]
+        cause = f"both ends are node {row['i']}" if same else f"nodes {row['i']} and {row['j']} coincide"
+        scope.draft.reject(row, f"element {row['id']} has zero length: {cause}", "j")
+        members.length[k] = np.nan
+
+
+def _take_options(scope: Scope, members: Members, k: int, row: Row) -> None:
+    members.roll[k] = np.radians(row["roll"])
+    if "orient" in row:
+        members.orient[k] = row["orient"]
+        if not any(row["orient"]):
+            scope.draft.reject(row, "orient is a zero vector", "orient")
+    if members.is_truss[k]:
+        for option in _FRAME_OPTIONS:
+            if row[option]:
+                scope.draft.reject(row, f"a truss is pin-ended and takes no {option}; use a frame", option)
+        if row["divide"] not in (None, 1, "auto"):
+            scope.draft.reject(row, "a truss cannot be divided: its inner nodes would be hinges", "divide")
+        return
+    members.divide[k] = AUTO if row["divide"] == "auto" else row["divide"] or UNSET
+    members.rigid[k] = row["rigid_i"], row["rigid_j"]
+    if row["rigid_i"] + row["rigid_j"] >= members.length[k] * (1 - 1e-6):
+        text = f"the rigid zones leave nothing of element {row['id']}, whose length is {members.length[k]:g}"
+        scope.draft.reject(row, text, "rigid_j" if "rigid_j" in row else "rigid_i")
+    for offset, end in ((0, "i"), (6, "j")):
+        joints = [(f"release_{end}", name, 0.0) for name in dict.fromkeys(row[f"release_{end}"])]
+        for field, name, stiffness in joints + [(f"spring_{end}", *pair) for pair in row[f"spring_{end}"]]:
+            dof = scope.dof(row, field, name)
+            if dof is None:
+                continue
+            if np.isfinite(members.end_springs[k, offset + dof]):
+                scope.draft.reject(row, f"{name} at end {end} already has a release or a spring", field, name)
+            members.end_springs[k, offset + dof] = stiffness
+
+
+def _check_orientation(scope: Scope, members: Members, span: Floats) -> None:
+    size = np.linalg.norm(members.orient, axis=1)
+    across = np.linalg.norm(np.cross(span, members.orient), axis=1)
+    for k in np.flatnonzero((size > 0) & (across < 1e-6 * size * members.length)).tolist():
+        scope.draft.reject(members.rows[k], f"orient lies along element {members.ids[k]}", "orient")
+
+
+def _check_frame_sections(scope: Scope, members: Members, sections: Sections) -> None:
+    bends: Bools = ~members.is_truss & (members.section != UNKNOWN)
+    used: Ints = np.flatnonzero(np.bincount(members.section[bends]))
+    for k in used.tolist():
+        row = sections.rows[k]
+        needed = {"Iz": sections.Iz[k] > 0}
+        if not scope.is_plane:
+            needed |= {"Iy": sections.Iy[k] > 0, "J": "J" in row or bool(row.kind.word)}
+        lacking = [name for name, has in needed.items() if not has]
+        if lacking and not row.broken:
+            user = int(np.argmax(bends & (members.section == k)))
+            text = (
+                f"section {sections.ids[k]} needs a positive {listed(lacking)}, as the frame element "
+                f"{members.ids[user]} at {row.cite(members.rows[user])} uses it"
+            )
+            scope.draft.reject(row, text + ("; J=0 means no torsional stiffness" if "J" in lacking else ""))
+
+
+def build_springs(scope: Scope, storey_rows: list[Row]) -> Springs:
+    named = Names(scope.draft, "spring", scope.draft.rows["SPRINGS"], "id")
+    rows = named.rows + storey_rows
+    ends = np.column_stack([scope.nodes.find_each(rows, "i"), np.full(len(rows), GROUND)])
+    for k, row in enumerate(rows):
+        if name_key(row["j"] or "ground") != "ground":
+            ends[k, 1] = scope.nodes.find(row, "j")
+        elif "ground" in scope.nodes.index:
+            scope.draft.reject(row, "'ground' is both the ground and a node's id; rename the node", "j")
+        if row.broken:
+            continue
+        if ends[k, 0] == ends[k, 1]:
+            scope.draft.reject(row, f"both ends of spring {row['id']} are node {row['i']}", "j")
+        elif not any(name in row for name in STIFFNESSES + DASHPOTS):
+            scope.draft.reject(row, f"spring {row['id']} needs a stiffness or a dashpot, such as kx= or cx=")
+    ids = tuple(row["id"] for row in rows)
+    return Springs(ids, rows, ends, columns(rows, STIFFNESSES), columns(rows, DASHPOTS))

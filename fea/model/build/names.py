@@ -1,0 +1,109 @@
+"""Looks up ids, ranges and sets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from fea.arrays import Floats, Ints
+from fea.model.draft import Draft, Row
+from fea.text.words import did_you_mean, listed, name_key
+
+UNKNOWN = -1
+
+
+class Names:
+    """The ids that some rows define. A failed look-up is reported, and gives UNKNOWN."""
+
+    def __init__(self, draft: Draft, noun: str, rows: Iterable[Row], field: str) -> None:
+        self.draft = draft
+        self.noun = noun
+        self.rows: list[Row] = []
+        self.index: dict[str, int] = {}
+        self.sets: dict[str, list[int]] = {}
+        self._set_names: list[str] = []
+        self._reported: dict[str, int] = {}
+        for row in rows:
+            name = row[field]
+            if name is None:
+                continue
+            first = self.index.setdefault(name_key(name), len(self.rows))
+            if first < len(self.rows):
+                draft.reject(row, f"{noun} {name} is already defined at {row.cite(self.rows[first])}", field)
+            else:
+                self.rows.append(row)
+        self.ids: tuple[str, ...] = tuple(row[field] for row in self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def find(self, row: Row, field: str, name: str | None = None) -> int:
+        """The item that the field names, or that `name`, one of its list, does."""
+        name = row[field] if name is None else name
+        if name is None:
+            return UNKNOWN
+        found = self.index.get(name_key(name), UNKNOWN)
+        if found == UNKNOWN:
+            self._report(row, field, name)
+        return found
+
+    def find_each(self, rows: Sequence[Row], field: str) -> Ints:
+        known = self.index.get
+        found = np.array([known(row.values.get(field, ""), UNKNOWN) for row in rows], dtype=np.intp)
+        for k in np.flatnonzero(found == UNKNOWN).tolist():  # spelled in another case, or unknown
+            found[k] = self.find(rows[k], field)
+        return found
+
+    def select(self, row: Row, field: str) -> list[int]:
+        """The items that a list of ids, ranges, sets and `all` names, each once."""
+        chosen: list[int] = []
+        for item in row[field] or ():
+            if isinstance(item, range):
+                chosen += self._in_range(row, field, item)
+            elif (key := name_key(item)) in self.index:
+                chosen.append(self.index[key])
+            elif key in self.sets:
+                chosen += self.sets[key]
+            elif key == "all":
+                chosen += range(len(self))
+            else:
+                self._report(row, field, item, self._set_names)
+        return chosen if len(chosen) < 2 else list(dict.fromkeys(chosen))
+
+    def define_set(self, row: Row, field: str) -> None:
+        name = row["name"]
+        if name_key(name) in self.index or name_key(name) == "all":
+            self.draft.reject(row, f"a set cannot be named {name}: that already names {self.noun}s", "name")
+        self.sets[name_key(name)] = self.select(row, field)
+        self._set_names.append(name)
+
+    def _in_range(self, row: Row, field: str, ids: range) -> list[int]:
+        found = [self.index.get(str(number), UNKNOWN) for number in ids]
+        if UNKNOWN in found:
+            missing = [str(number) for number, k in zip(ids, found, strict=True) if k == UNKNOWN]
+            text = f"the range {ids[0]}:{ids[-1]} includes ids that no {self.noun} has: {listed(missing)}"
+            self.draft.reject(row, text, field, f"{ids[0]}:")
+        return [k for k in found if k != UNKNOWN]
+
+    def _report(self, row: Row, field: str, name: str, sets: Sequence[str] = ()) -> None:
+        row.broken = True
+        self._reported[name] = self._reported.get(name, 0) + 1
+        if self._reported[name] > 3:  # one missing material would otherwise hide every other mistake
+            return
+        wants_hint = not name.isdigit() and len(self._reported) < 100
+        hint = did_you_mean(name, [*(n for n in self.ids if not n.isdigit()), *sets]) if wants_hint else ""
+        self.draft.reject(row, f"{self.noun} {name} is not defined{hint}", field, name)
+
+
+def column(rows: Sequence[Row], field: str, missing: float = 0.0) -> Floats:
+    """A numeric field of every row, with `missing` where it has neither value nor default."""
+    values: list[Any] = [row[field] for row in rows]
+    return np.array([missing if value is None else value for value in values], dtype=float)
+
+
+def columns(rows: Sequence[Row], fields: Sequence[str]) -> Floats:
+    """(rows, fields), with 0 where a value was not given."""
+    values = [[row.values.get(field, 0.0) for row in rows] for field in fields]
+    return np.array(values, dtype=float).reshape(len(fields), len(rows)).T.copy()

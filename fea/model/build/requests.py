@@ -1,0 +1,179 @@
+"""The ANALYSIS rows: their names, their cases, and options that must go together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from fea import limits
+from fea.errors import Location
+from fea.model.analysis_language import GOES_WITH, METHOD_OF, STATIC
+from fea.model.build.cases import Catalogue
+from fea.model.build.names import UNKNOWN, Names
+from fea.model.build.probes import ProbeReader
+from fea.model.build.scope import Scope, out_of_plane
+from fea.model.draft import Draft, FixedOrigin, Row
+from fea.model.loading import Case, Envelope, Loading
+from fea.model.model import Probe, Request
+from fea.text.words import did_you_mean, name_key
+
+_IN_TIME = ("transient", "harmonic")
+_WITH_ENVELOPES = ("static", "pdelta")
+
+
+def build_requests(
+    scope: Scope, loading: Loading, catalogue: Catalogue, functions: Names, probes: ProbeReader
+) -> tuple[Request, ...]:
+    draft = scope.draft
+    rows = draft.rows["ANALYSIS"] or [Row(STATIC, {}, FixedOrigin(Location(draft.file)))]
+    requests = []
+    for row, name in zip(rows, _names(draft, rows), strict=True):
+        if not row.broken:
+            _check_options(scope, row)
+        function = functions.find(row, "function") if "function" in row else UNKNOWN
+        recorded = [probes.read(row, "record", label) for label in _labels(draft, row)]
+        requests.append(
+            Request(
+                name,
+                row,
+                *_cases(draft, row, loading, catalogue),
+                preload=catalogue.find_case(row, "preload") if "preload" in row else None,
+                function=None if function == UNKNOWN else loading.functions[function],
+                probes=tuple(probe for probe in recorded if probe),
+                control=_control(draft, row, probes) if row.kind.word == "nonlinear" else None,
+            )
+        )
+        _check_probes(draft, requests[-1])
+    return tuple(requests)
+
+
+def _names(draft: Draft, rows: list[Row]) -> list[str]:
+    taken = set(Names(draft, "analysis", rows, "name").index)
+    names = []
+    for row in rows:
+        name, number = row["name"] or row.kind.word, 1
+        while "name" not in row and name in taken:
+            number += 1
+            name = f"{row.kind.word}-{number}"
+        if name_key(name) == "model":
+            draft.reject(row, "'model' names the report's own tables; choose another name", "name")
+        taken.add(name)
+        names.append(name)
+    return names
+
+
+def _cases(
+    draft: Draft, row: Row, loading: Loading, catalogue: Catalogue
+) -> tuple[tuple[Case, ...], tuple[Envelope, ...]]:
+    kind = row.kind.word
+    if "case" not in row.kind.defaults:
+        return (), ()
+    if "case" in row:
+        find = catalogue.find if kind in _WITH_ENVELOPES else catalogue.find_case
+        found = list(dict.fromkeys(find(row, "case", name) for name in row["case"]))
+        return tuple(c for c in found if isinstance(c, Case)), tuple(e for e in found if isinstance(e, Envelope))
+    if kind in _IN_TIME:
+        return loading.cases, ()
+    cases = tuple(case for case in loading.cases if not case.varies)
+    if not cases and not row.broken:
+        text = f"{kind} has no case to run, as every case has a function; name one with case="
+        draft.warn(text + ", or ask for a transient analysis", row.at())
+    steady = (envelope for envelope in loading.envelopes if not any(case.varies for case in envelope.cases))
+    return cases, tuple(steady) if kind in _WITH_ENVELOPES else ()
+
+
+def _labels(draft: Draft, row: Row) -> list[str]:
+    labels: dict[str, str] = {}
+    for label in row.values.get("record", ()):
+        if label.casefold() in labels:
+            draft.reject(row, f"{label} is recorded twice", "record", label)
+        labels[label.casefold()] = label
+    return list(labels.values())
+
+
+def _control(draft: Draft, row: Row, probes: ProbeReader) -> Probe | None:
+    control = row["control"]
+    if "@" not in control:
+        if control.casefold() not in ("load", "arc-length"):
+            hint = did_you_mean(control, ["load", "arc-length"])
+            draft.reject(row, f"control takes load, arc-length or a DOF such as uy@2{hint}", "control")
+        elif "target" in row:
+            draft.reject(row, "target= goes with a controlled DOF, such as control=uy@2", "target")
+        return None
+    probe = probes.read(row, "control", control)
+    if probe and probe.what != "displacement":
+        draft.reject(row, "only a displacement or a rotation can be controlled", "control")
+    elif not row["target"] and not row.broken:
+        draft.reject(row, f"control={control} needs a target= other than 0", "control")
+    return probe
+
+
+def _check_probes(draft: Draft, request: Request) -> None:
+    for probe in request.probes:
+        if request.kind == "nonlinear" and probe.what in ("velocity", "acceleration"):
+            draft.reject(request.row, f"a nonlinear analysis is static: it has no {probe.what}", "record", probe.label)
+
+
+def _check_options(scope: Scope, row: Row) -> None:
+    draft = scope.draft
+    for option, needed in GOES_WITH.items():
+        if option in row and needed not in row:
+            draft.reject(row, f"{option}= goes with {needed}=", option)
+    for option in ("direction", "toward"):
+        if scope.is_plane and row.values.get(option) == "z":
+            draft.reject(row, out_of_plane("z"), option)
+    if "out_of_plumb" in row and row["toward"] == "xyz"[scope.up]:
+        draft.reject(row, f"a structure cannot lean toward {row['toward']}, which is up", "toward")
+    if "rayleigh" in row and "damping" in row:
+        draft.reject(row, "give rayleigh= or damping=, not both", "damping")
+    if "rayleigh_modes" in row:
+        first, second = row["rayleigh_modes"]
+        if first == second or first % 1 or second % 1 or max(first, second) > limits.MODES:
+            draft.reject(row, "rayleigh_modes takes the numbers of two different modes", "rayleigh_modes")
+    if row.kind.word in _CHECKS:
+        _CHECKS[row.kind.word](draft, row)
+
+
+def _check_modal(draft: Draft, row: Row) -> None:
+    if "geometric" in row and "preload" not in row:
+        draft.reject(row, "in a modal analysis geometric= goes with preload=", "geometric")
+
+
+def _check_transient(draft: Draft, row: Row) -> None:
+    for option, method in METHOD_OF.items():
+        if option in row and row["method"] != method:
+            draft.reject(row, f"{option}= belongs to method={method}, not to {row['method']}", option)
+    if row.broken:
+        return
+    if "times" in row:
+        if "dt" in row or "duration" in row:
+            draft.reject(row, "give times=, or dt= and duration=, not both", "times")
+        elif any(later <= earlier for earlier, later in zip(row["times"], row["times"][1:], strict=False)):
+            draft.reject(row, "times must rise", "times")
+    elif "dt" not in row or "duration" not in row:
+        draft.reject(row, "transient needs dt= and duration=" + (", or times=" * (row["method"] == "modal")))
+    elif row["duration"] / row["dt"] > limits.TIME_STEPS:
+        text = f"this asks for {row['duration'] / row['dt']:.3g} time steps; the limit is {limits.TIME_STEPS:,}"
+        draft.reject(row, text, "dt")
+    elif row["dt"] > row["duration"] * (1 + 1e-9):
+        draft.reject(row, "dt is longer than the duration", "dt")
+
+
+def _check_harmonic(draft: Draft, row: Row) -> None:
+    if "frequencies" in row:
+        if any(option in row for option in ("from", "to", "steps")):
+            draft.reject(row, "give frequencies=, or from= and to=, not both", "frequencies")
+        elif len(set(row["frequencies"])) < len(row["frequencies"]):
+            draft.reject(row, "a frequency is listed twice", "frequencies")
+    elif "from" not in row or "to" not in row:
+        draft.reject(row, "harmonic needs frequencies=, or from= and to=")
+    elif row["to"] <= row["from"]:
+        draft.reject(row, "to= must be greater than from=", "to")
+    if "modes" in row and ("damping" not in row or "rayleigh_modes" in row):
+        draft.reject(row, "modes= goes with damping= alone; any other harmonic analysis is solved whole", "modes")
+
+
+_CHECKS: dict[str, Callable[[Draft, Row], None]] = {
+    "modal": _check_modal,
+    "transient": _check_transient,
+    "harmonic": _check_harmonic,
+}

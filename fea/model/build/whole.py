@@ -1,0 +1,160 @@
+"""Builds each part of the model in turn."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from fea import limits
+from fea.errors import InputError, Location, Message, error
+from fea.model.build.cases import build_loading
+from fea.model.build.loads import Loaded
+from fea.model.build.members import build_members, build_springs
+from fea.model.build.names import Names, column
+from fea.model.build.nodal import build_initial, build_masses
+from fea.model.build.probes import ProbeReader
+from fea.model.build.properties import build_materials, build_sections
+from fea.model.build.requests import build_requests
+from fea.model.build.restraints import build_supports, build_ties
+from fea.model.build.scope import Scope, is_plane, out_of_plane, single, stated_units
+from fea.model.build.storeys import build_storeys, floor_nodes, floors_of
+from fea.model.checks import review
+from fea.model.draft import Draft, Row
+from fea.model.model import Model
+from fea.model.structure import Nodes
+from fea.text.words import name_key
+
+
+def build_model(draft: Draft) -> Model:
+    """The model, or an InputError with every mistake in the draft."""
+    floors = floors_of(draft)
+    scope = _scope(draft, floors)
+    nodes = Nodes(scope.nodes.ids, scope.nodes.rows, np.column_stack([column(scope.nodes.rows, a) for a in "xyz"]))
+    materials, sections = build_materials(scope), build_sections(scope)
+    building = build_storeys(scope, floors, materials, sections)
+    members = build_members(scope, nodes, sections)
+    springs = build_springs(scope, building.springs)
+    supports = build_supports(scope, building.supports)
+    functions = Names(draft, "function", draft.rows["FUNCTIONS"], "name")
+    loading, catalogue = build_loading(Loaded(scope, members, materials, supports), functions)
+    probes = ProbeReader(scope, supports, springs, building.storeys)
+    title = next(iter(draft.rows["TITLE"]), None)
+    model = Model(
+        file=draft.file,
+        title=title["text"] if title else "",
+        units=scope.units,
+        is_plane=scope.is_plane,
+        up=scope.up,
+        nodes=nodes,
+        materials=materials,
+        sections=sections,
+        members=members,
+        springs=springs,
+        supports=supports,
+        ties=build_ties(scope, nodes),
+        storeys=building.storeys,
+        masses=build_masses(scope, building.masses),
+        loading=loading,
+        initial=build_initial(scope, supports),
+        requests=build_requests(scope, loading, catalogue, functions, probes),
+        rows=draft.rows,
+    )
+    if not len(nodes) and not draft.errors:
+        draft.error("the model has no nodes: it needs a NODES or a STOREYS block", Location(draft.file, 1))
+    if not draft.errors:
+        draft.messages += review(model)
+    raise_errors(draft)
+    _freeze(model)
+    return replace(model, warnings=tuple(_in_file_order(draft.messages)))
+
+
+def raise_errors(draft: Draft) -> None:
+    errors = _in_file_order(draft.errors)
+    if len(errors) > limits.ERRORS_SHOWN:
+        more = error(f"and {len(errors) - limits.ERRORS_SHOWN:,} more errors", Location(draft.file))
+        errors = [*errors[: limits.ERRORS_SHOWN], more]
+    if errors:
+        raise InputError(*errors)
+
+
+def _in_file_order(messages: list[Message]) -> list[Message]:
+    places = {message: message.at or Location("") for message in messages}
+    files = {file: k for k, file in enumerate(dict.fromkeys(at.file for at in places.values()))}
+    return sorted(places, key=lambda message: (files[places[message].file], *places[message][1:3]))
+
+
+def _scope(draft: Draft, floors: list[tuple[str, Row]]) -> Scope:
+    single(draft, "UNITS")
+    stated = single(draft, "MODEL")
+    plane = is_plane(draft)
+    up = 2 if stated and stated["up"] == "Z" else 1
+    if stated and plane and up == 2:
+        draft.reject(stated, out_of_plane("up=Z"), "up")
+    if plane:
+        _refuse_space_data(draft)
+    elif not (stated and "dimension" in stated):
+        _refuse_mixed_coordinates(draft)
+    scope = Scope(
+        draft,
+        plane,
+        up,
+        stated_units(draft),
+        nodes=Names(draft, "node", floor_nodes(floors, up) + draft.rows["NODES"], "id"),
+        members=Names(draft, "element", draft.rows["ELEMENTS"], "id"),
+        materials=Names(draft, "material", draft.rows["MATERIALS"], "name"),
+        sections=Names(draft, "section", draft.rows["SECTIONS"], "name"),
+    )
+    _define_sets(scope)
+    return scope
+
+
+def _refuse_space_data(draft: Draft) -> None:
+    for rows in draft.rows.values():
+        barred = {kind: [f.name for f in kind.fields if f.space_only] for kind in {row.kind for row in rows}}
+        for row in rows:
+            for name in barred[row.kind]:
+                if name in row.values and np.any(row[name]):
+                    draft.reject(row, out_of_plane(name), name)
+
+
+def _refuse_mixed_coordinates(draft: Draft) -> None:
+    rows = [row for row in draft.rows["NODES"] if not row.broken]
+    flat, full = [row for row in rows if "z" not in row.values], [row for row in rows if "z" in row.values]
+    if flat and full:
+        few, many, has, have = (flat, full, 2, 3) if len(flat) <= len(full) else (full, flat, 3, 2)
+        for row in few:
+            text = f"node {row['id']} has {has} coordinates, but node {many[0]['id']} has {have}"
+            draft.reject(row, f"{text}; mend it, or write MODEL space to take a missing z as 0", "z")
+
+
+def _define_sets(scope: Scope) -> None:
+    """A set may name other sets, written before it or after."""
+    for row in scope.draft.rows["SETS"]:
+        if not row.broken and "nodes" not in row and "elements" not in row:
+            scope.draft.reject(row, "a set needs nodes=(…) or elements=(…)")
+    for field, names in (("nodes", scope.nodes), ("elements", scope.members)):
+        rows = [row for row in scope.draft.rows["SETS"] if field in row or row.broken]
+        sets = Names(scope.draft, "set", rows, "name")
+        uses = {
+            k: {sets.index[key] for key in map(name_key, map(str, row[field] or ())) if key in sets.index}
+            for k, row in enumerate(sets.rows)
+        }
+        try:
+            order = list(TopologicalSorter(uses).static_order())
+        except CycleError as fault:
+            row = sets.rows[fault.args[1][0]]
+            scope.draft.reject(row, f"set {row['name']} contains itself", field)
+            names.sets.update({key: [] for key in sets.index})
+            continue
+        for k in order:
+            names.define_set(sets.rows[k], field)
+
+
+def _freeze(model: Model) -> None:
+    parts = [model, *vars(model).values(), *model.loading.loads.values(), *model.loading.cases]
+    for part in parts:
+        for value in getattr(part, "__dict__", {}).values():
+            if isinstance(value, np.ndarray):
+                value.setflags(write=False)

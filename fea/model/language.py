@@ -1,0 +1,346 @@
+"""Every block, row and field of a model, declared once.
+
+The declarations drive reading, validation, spelling hints, `fea convert` and the manual's test.
+The rows of ANALYSIS are in `analysis_language`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from fea.model import directions
+from fea.model.analysis_language import ANALYSES, DIVIDE
+from fea.model.directions import AXES, DOFS, FORCES, IN_PLANE
+from fea.model.fields import (
+    Field,
+    Kind,
+    Type,
+    choice,
+    count,
+    flag,
+    name_of,
+    not_negative,
+    number,
+    positive,
+    selector,
+)
+
+
+def _each(
+    names: tuple[str, ...], help: str, make: Callable[..., Field] = number, default: float | None = 0.0
+) -> tuple[Field, ...]:
+    """A field for each direction."""
+    return tuple(make(name, help, default, space_only=k not in IN_PLANE) for k, name in enumerate(names))
+
+
+def _kind(block: str, word: str, help: str, positional: str, *fields: Field) -> Kind:
+    return Kind(block, word, help, tuple(positional.split()), (selector(word), *fields) if word else fields)
+
+
+_NODES = Field("nodes", Type.TARGETS, "the nodes", required=True, aliases=("node", "id"))
+_ELEMENTS = Field("elements", Type.TARGETS, "the elements", required=True, aliases=("element",))
+_NAME = name_of("name", "its id", "id")
+_FUNCTION = name_of("function", "the function of time that scales it", required=False)
+
+# What stands on a keyword's own line.
+TITLE = _kind("TITLE", "", "The title", "text", Field("text", Type.TEXT, "free text", ""))
+UNITS = _kind(
+    "UNITS",
+    "",
+    "Labels for the report, and the value of g",
+    "force length time",
+    Field("force", Type.TEXT, "unit of force", required=True),
+    Field("length", Type.TEXT, "unit of length", required=True),
+    Field("time", Type.TEXT, "unit of time", "s"),
+)
+MODEL = _kind(
+    "MODEL",
+    "",
+    "Plane or space, and which way is up",
+    "dimension",
+    choice("dimension", "by default, as the nodes' coordinates", "plane", "space", default=None),
+    choice("up", "the vertical axis", "Y", "Z"),
+)
+INCLUDE = _kind("INCLUDE", "", "Reads another file", "file", Field("file", Type.TEXT, "path", required=True))
+CASE = _kind("LOADS", "", "Opens a load case", "case", Field("case", Type.NAME, "its id", "default"), _FUNCTION)
+HEADINGS = {kind.block: kind for kind in (TITLE, UNITS, MODEL, INCLUDE, CASE)}
+
+PARAMETER = Kind("PARAMETERS", "", "Named numbers", (), (), free=Field("values", Type.PAIRS, "name=value"))
+NODE = _kind(
+    "NODES",
+    "",
+    "A node",
+    "id x y z",
+    name_of("id", "its id", "node"),
+    number("x", "coordinate").needed(),
+    number("y", "coordinate").needed(),
+    number("z", "coordinate", 0.0, space_only=True),
+)
+SET = _kind(
+    "SETS",
+    "",
+    "A named group",
+    "name",
+    _NAME,
+    replace(_NODES, required=False, aliases=("node",)),
+    replace(_ELEMENTS, required=False),
+)
+MATERIAL = _kind(
+    "MATERIALS",
+    "",
+    "An elastic material",
+    "name E nu rho",
+    name_of("name", "its id", "id", "material"),
+    positive("E", "Young's modulus").needed(),
+    number("nu", "Poisson's ratio", 0.3, above=-1, at_most=0.5),
+    not_negative("rho", "mass per volume", 0.0),
+    positive("G", "shear modulus; by default E/2(1+nu)"),
+    number("alpha", "thermal expansion per degree"),
+)
+
+_SECTION_NAME = name_of("name", "its id", "id", "section")
+_PROPERTIES = (
+    positive("Iz", "second moment of area, against deflection along local y"),
+    positive("Iy", "second moment of area, against deflection along local z"),
+    not_negative("J", "torsion constant; 0 for no torsional stiffness"),
+    not_negative("Asy", "shear area along local y; 0 for no shear deformation"),
+    not_negative("Asz", "shear area along local z"),
+    not_negative("mass", "added mass per length", 0.0),
+    positive("Sy", "elastic modulus about local y"),
+    positive("Sz", "elastic modulus about local z"),
+)
+_AREA = positive("A", "area")
+# A truss's section often comes from a table that has 0 for what it does not use.
+SECTION = _kind(
+    "SECTIONS",
+    "",
+    "A section by its properties",
+    "name A Iz Iy J",
+    _SECTION_NAME,
+    _AREA.needed(),
+    *(replace(field, above=None, at_least=0) for field in _PROPERTIES[:2]),
+    *_PROPERTIES[2:],
+)
+
+
+def _shape(word: str, help: str, **sizes: str) -> Kind:
+    fields = (positive(name, meaning).needed() for name, meaning in sizes.items())
+    shear = flag("shear", "use the shape's shear areas")
+    order = f"name type {' '.join(sizes)}"
+    return _kind("SECTIONS", word, help, order, _SECTION_NAME, *fields, shear, _AREA, *_PROPERTIES)
+
+
+_WIDTH, _DEPTH = "width, along local z", "depth, along local y"
+SHAPES = (
+    _shape("rectangle", "A solid rectangle", b=_WIDTH, h=_DEPTH),
+    _shape("circle", "A solid round bar", d="diameter"),
+    _shape("pipe", "A round tube", d="outer diameter", t="wall thickness"),
+    _shape("box", "A rectangular tube", b=_WIDTH, h=_DEPTH, t="wall thickness"),
+    _shape("I", "A doubly symmetric I", b=_WIDTH, h=_DEPTH, tf="flange thickness", tw="web thickness"),
+)
+ELEMENT = _kind(
+    "ELEMENTS",
+    "",
+    "A member",
+    "id type i j material section",
+    name_of("id", "its id", "element"),
+    choice("type", "pin-ended bar, or beam-column", "frame", "truss", required=True),
+    name_of("i", "first node"),
+    name_of("j", "second node"),
+    name_of("material", "its material"),
+    name_of("section", "its section"),
+    number("roll", "degrees that local y turns toward z", 0.0, space_only=True),
+    Field("orient", Type.NUMBERS, "a vector in the local x-y plane", sizes=(3,), space_only=True),
+    *(Field(f"release_{end}", Type.CHOICES, "local DOFs set free", (), choices=DOFS) for end in "ij"),
+    *(
+        Field(f"spring_{end}", Type.PAIRS, "local DOFs and their stiffness", (), choices=DOFS, at_least=0)
+        for end in "ij"
+    ),
+    *(not_negative(f"rigid_{end}", "length of the rigid end zone", 0.0) for end in "ij"),
+    DIVIDE,
+)
+SPRING = _kind(
+    "SPRINGS",
+    "",
+    "Springs and dashpots between two nodes, or to the ground",
+    "id i j",
+    name_of("id", "its id", "spring"),
+    name_of("i", "first node"),
+    name_of("j", "second node, or ground"),
+    *_each(directions.STIFFNESSES, "stiffness, in global axes", not_negative),
+    *_each(directions.DASHPOTS, "dashpot constant, in global axes", not_negative),
+)
+MASS = _kind(
+    "MASSES",
+    "",
+    "Mass at nodes",
+    "nodes m",
+    _NODES,
+    not_negative("m", "mass in every direction", 0.0),
+    *_each(directions.MASSES, "mass along, or inertia about, one axis", not_negative),
+)
+MASS_FROM = _kind(
+    "MASSES",
+    "from",
+    "Mass from the downward loads of a case",
+    "type case factor",
+    name_of("case", "a case or combination"),
+    positive("factor", "the share of the load that counts", 1.0),
+)
+SUPPORT = Kind(
+    "SUPPORTS",
+    "",
+    "Held DOFs",
+    ("nodes",),
+    (
+        _NODES,
+        *_each(DOFS, "1 if held", flag, False),
+        Field("angle", Type.NUMBERS, "degrees about Z, the new Y and the new X", sizes=(1, 3)),
+    ),
+    rest=Field("held", Type.WORDS, "fixed, pinned, DOF names, or a 0/1 flag per DOF", ()),
+)
+
+_MASTER = name_of("master", "the node that the others follow")
+DIAPHRAGM = _kind("CONSTRAINTS", "diaphragm", "A floor, rigid in its plane", "type master nodes", _MASTER, _NODES)
+RIGID = _kind("CONSTRAINTS", "rigid", "A rigid body", "type master nodes", _MASTER, _NODES)
+EQUAL = _kind(
+    "CONSTRAINTS",
+    "equal",
+    "Equal displacements",
+    "type master nodes dofs",
+    _MASTER,
+    _NODES,
+    Field("dofs", Type.CHOICES, "the DOFs that are tied", required=True, choices=DOFS),
+)
+STOREY = _kind(
+    "STOREYS",
+    "",
+    "Storeys of a shear building, bottom up",
+    "ids height mass k",
+    Field("ids", Type.TARGETS, "the new storeys' ids", required=True, aliases=("id", "storey")),
+    positive("height", "storey height").needed(),
+    not_negative("mass", "floor mass").needed(),
+    positive("k", "sway stiffness"),
+    name_of("material", "the columns' material", required=False),
+    name_of("section", "the columns' section", required=False),
+    count("count", "number of columns", 1, 1_000_000),
+)
+
+
+def _function(word: str, help: str, *fields: Field) -> Kind:
+    common = (
+        number("scale", "factor on its values", 1.0),
+        number("start", "it is 0 before this time"),
+        number("end", "it is 0 after this time"),
+    )
+    return _kind("FUNCTIONS", word, help, "name type", _NAME, *fields, *common)
+
+
+TABLE_FUNCTION = _function("table", "Straight lines", Field("points", Type.NUMBERS, "t v t v …", required=True))
+FILE_FUNCTION = _function(
+    "file",
+    "A table from a file",
+    Field("path", Type.TEXT, "one or two columns, CSV, or PEER .AT2", required=True),
+    positive("dt", "time step of a file that has values alone"),
+)
+FUNCTIONS = (
+    _function("constant", "1"),
+    _function("polynomial", "a0 + a1·t + …", Field("coefficients", Type.NUMBERS, "a0 a1 …", required=True)),
+    _function("exponential", "exp(rate·t)", number("rate", "negative for a decay").needed()),
+    _function(
+        "sine",
+        "sin(ωt + phase)",
+        positive("omega", "radians per unit time"),
+        positive("frequency", "cycles per unit time"),
+        number("phase", "degrees", 0.0),
+    ),
+    TABLE_FUNCTION,
+    FILE_FUNCTION,
+)
+
+
+def _member_load(word: str, help: str, *fields: Field, positional: str = "") -> Kind:
+    return _kind("LOADS", word, help, f"type elements {positional}", _ELEMENTS, *fields, _FUNCTION)
+
+
+def _trapezoid(name: str, help: str, _: float, space_only: bool) -> Field:
+    return Field(name, Type.NUMBERS, help, (0.0,), sizes=(1, 2), space_only=space_only)
+
+
+INTENSITIES = ("wx", "wy", "wz")
+_SPREAD_AXES = choice("axes", "the axes of the components", "global", "local", "projected")
+NODAL = _kind(
+    "LOADS", "", "Forces and moments at nodes", "nodes " + " ".join(FORCES),
+    _NODES, *_each(FORCES, "global component"), _FUNCTION,
+)  # fmt: skip
+UNIFORM = _member_load("uniform", "A load along whole members", *_each(INTENSITIES, "per length"), _SPREAD_AXES)
+LINEAR = _member_load(
+    "linear",
+    "A trapezoidal load",
+    *_each(INTENSITIES, "per length, at its start and its end", _trapezoid),
+    not_negative("from", "where it starts, from end i", 0.0),
+    positive("to", "where it ends; by default at end j"),
+    _SPREAD_AXES,
+)
+POINT = _member_load(
+    "point",
+    "Forces and moments inside members",
+    not_negative("at", "distance from end i").needed(),
+    *_each(FORCES, "component"),
+    choice("axes", "the axes of the components", "global", "local"),
+    positional="at",
+)
+TEMPERATURE = _member_load(
+    "temperature",
+    "A change of temperature",
+    number("dT", "the rise at the centroid", 0.0),
+    number("gradient_y", "dT/dy, local", 0.0),
+    number("gradient_z", "dT/dz, local", 0.0, space_only=True),
+)
+STRAIN = _member_load("strain", "Lack of fit", number("e", "the free axial strain").needed(), positional="e")
+SETTLEMENT = _kind(
+    "LOADS", "settlement", "Movement of supports", "type nodes",
+    _NODES, *_each(DOFS, "imposed value, in the support's axes"), _FUNCTION,
+)  # fmt: skip
+GRAVITY = _kind("LOADS", "gravity", "An acceleration times all mass", "type", *_each(AXES, "component"), _FUNCTION)
+GROUND = _kind("LOADS", "ground", "Acceleration of the base", "type", *_each(AXES, "component"), _FUNCTION)
+LOADS = (NODAL, UNIFORM, LINEAR, POINT, TEMPERATURE, STRAIN, SETTLEMENT, GRAVITY, GROUND)
+
+FACTOR = number("factor", "on a case")
+COMBINATION = Kind(
+    "COMBINATIONS",
+    "",
+    "A sum of factored cases",
+    ("name",),
+    (replace(_NAME, aliases=()),),
+    free=Field("factors", Type.PAIRS, "case=factor", ()),
+)
+ENVELOPE = _kind(
+    "COMBINATIONS",
+    "envelope",
+    "The largest and smallest results of several cases",
+    "name type cases",
+    _NAME,
+    Field("cases", Type.NAMES, "cases, combinations and envelopes", (), required=True),
+)
+INITIAL = _kind(
+    "INITIAL",
+    "",
+    "The state at t = 0",
+    "nodes",
+    _NODES,
+    *_each(DOFS, "displacement"),
+    *_each(directions.VELOCITIES, "velocity"),
+)
+
+_ROWS = (
+    *(PARAMETER, NODE, SET, MATERIAL, SECTION, *SHAPES, ELEMENT, SPRING, MASS, MASS_FROM, SUPPORT),
+    *(DIAPHRAGM, RIGID, EQUAL, STOREY, *FUNCTIONS, *LOADS, COMBINATION, ENVELOPE, INITIAL, *ANALYSES),
+)
+# Each block's kinds of row, by their word in lower case; "" is the kind that has none.
+BLOCKS: dict[str, dict[str, Kind]] = {
+    block: {kind.word.casefold(): kind for kind in _ROWS if kind.block == block}
+    for block in dict.fromkeys(kind.block for kind in _ROWS)
+}
+KEYWORDS = tuple(dict.fromkeys([*HEADINGS, *BLOCKS, "END"]))

@@ -1,0 +1,116 @@
+"""The validated model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fea.arrays import Bools, Floats
+from fea.errors import Message
+from fea.model.analysis_language import GOES_WITH, METHOD_OF
+from fea.model.directions import IN_PLANE, IN_SPACE
+from fea.model.draft import Row
+from fea.model.loading import Case, Envelope, Function, Loading
+from fea.model.structure import Materials, Members, Nodes, Sections, Springs, Storeys, Supports, Ties
+from fea.model.units import Units
+
+
+@dataclass(frozen=True)
+class Probe:
+    """One entry of `record=`."""
+
+    label: str
+    what: str  # displacement, velocity, acceleration, reaction, force, drift or shear
+    index: int  # the node, member or storey
+    direction: int  # 0 to 5
+    end: int = 0  # of a member: 0 for i, 1 for j
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """One ANALYSIS row, with its names looked up. `request["modes"]` is an option or its default."""
+
+    name: str
+    row: Row
+    cases: tuple[Case, ...] = ()
+    envelopes: tuple[Envelope, ...] = ()
+    preload: Case | None = None
+    function: Function | None = None
+    probes: tuple[Probe, ...] = ()
+    control: Probe | None = None
+
+    @property
+    def kind(self) -> str:
+        return self.row.kind.word
+
+    def __getitem__(self, option: str) -> Any:
+        return self.row[option]
+
+    def __contains__(self, option: str) -> bool:
+        return option in self.row
+
+    @property
+    def options_in_force(self) -> dict[str, Any]:
+        """Those given, and the defaults that have an effect."""
+        idle = {"type", "name", *(option for option, needed in GOES_WITH.items() if needed not in self)}
+        if self.kind == "transient":
+            idle |= {option for option, method in METHOD_OF.items() if method != self["method"]}
+        if self.kind == "modal" and not self.preload:
+            idle.add("geometric")
+        if "frequencies" in self:
+            idle.add("steps")
+        if self["divide"] != "auto" and "tolerance" not in self:
+            idle.add("tolerance")
+        values = {field.name: self[field.name] for field in self.row.kind.fields if field.name not in idle}
+        return {name: value for name, value in values.items() if value not in (None, ())}
+
+
+@dataclass(frozen=True, eq=False)
+class InitialState:
+    values: Floats  # (2, n, 6): displacements, then velocities
+    given: Bools  # the same shape
+    rows: Mapping[int, Row]  # by node
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    file: str
+    title: str
+    units: Units | None
+    is_plane: bool
+    up: int  # 1 for Y, 2 for Z
+    nodes: Nodes
+    materials: Materials
+    sections: Sections
+    members: Members
+    springs: Springs
+    supports: Supports
+    ties: Ties
+    storeys: Storeys
+    masses: Floats  # (n, 6)
+    loading: Loading
+    initial: InitialState
+    requests: tuple[Request, ...]
+    rows: Mapping[str, Sequence[Row]]  # what was written, by block
+    warnings: tuple[Message, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<fea model {self.title!r}: {len(self.nodes)} nodes, {len(self.members)} elements>"
+
+    @property
+    def directions(self) -> tuple[int, ...]:
+        """Which of the six directions the model has."""
+        return IN_PLANE if self.is_plane else IN_SPACE
+
+    @cached_property
+    def has_direction(self) -> Bools:
+        return np.isin(np.arange(6), self.directions)
+
+    @cached_property
+    def size(self) -> float:
+        """The diagonal of the box round the nodes, or 1 for a single point."""
+        return float(np.linalg.norm(np.ptp(self.nodes.xyz, axis=0))) or 1.0

@@ -1,0 +1,105 @@
+"""The structure's parts, as arrays by column. `rows[k]` is where item k was written."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fea.arrays import Bools, Floats, Ints
+from fea.model.draft import Row
+
+UNSET, AUTO = 0, -1  # in Members.divide
+GROUND = -1  # in Springs.ends
+
+
+@dataclass(frozen=True, eq=False)
+class Named:
+    ids: tuple[str, ...]
+    rows: Sequence[Row]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def labels(self) -> NDArray[np.str_]:
+        return np.array(self.ids, dtype=np.str_)
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes(Named):
+    xyz: Floats  # (n, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Materials(Named):
+    E: Floats
+    G: Floats
+    rho: Floats
+    alpha: Floats  # NaN where not given
+
+
+@dataclass(frozen=True, eq=False)
+class Sections(Named):
+    """A property that was not given is 0."""
+
+    A: Floats
+    Iz: Floats
+    Iy: Floats
+    J: Floats
+    Asy: Floats
+    Asz: Floats
+    mass: Floats
+    Sy: Floats
+    Sz: Floats
+    is_round: Bools  # its extreme fibre follows the resultant moment
+
+
+@dataclass(frozen=True, eq=False)
+class Members(Named):
+    is_truss: Bools
+    ends: Ints  # (m, 2) nodes
+    length: Floats
+    material: Ints
+    section: Ints
+    roll: Floats  # radians
+    orient: Floats  # (m, 3); zero where the default rule holds
+    end_springs: Floats  # (m, 12) local: infinite where joined, 0 where released
+    rigid: Floats  # (m, 2) lengths of the end zones
+    divide: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Springs(Named):
+    ends: Ints  # (s, 2) nodes; the second may be GROUND
+    stiffness: Floats  # (s, 6)
+    damping: Floats  # (s, 6)
+
+
+@dataclass(frozen=True, eq=False)
+class Supports:
+    held: Bools  # (n, 6), in each support's own axes
+    angles: Floats  # (n, 3) radians about Z, the new Y and the new X
+    rows: Mapping[int, Row]  # by node
+
+
+@dataclass(frozen=True, eq=False)
+class Ties:
+    """One entry for each node that follows another."""
+
+    master: Ints
+    slave: Ints
+    dofs: Bools  # (t, 6)
+    has_lever: Bools  # the master's tied rotations move the slave, as in a rigid body
+    rows: Sequence[Row]
+
+
+@dataclass(frozen=True, eq=False)
+class Storeys(Named):
+    """A shear building. Its nodes, springs, masses and supports stand among the model's others."""
+
+    floors: Ints  # (k, 2) the nodes under and over each storey
+    stiffness: Floats

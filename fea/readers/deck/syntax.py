@@ -1,0 +1,167 @@
+"""A deck's text to rows of fields, by the grammar. No word has a meaning yet."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias, cast
+
+from lark import Token, Tree, UnexpectedInput
+
+from fea.errors import Location
+from fea.text.grammars import grammar
+from fea.text.source import Source
+
+
+class Quoted(str):
+    """Text that stood in double quotes."""
+
+
+class Expression(str):
+    """What stood between braces."""
+
+
+class Range(tuple[str, ...]):
+    """The parts of `1:19:2`."""
+
+
+class Group(tuple[str | Range, ...]):
+    """The items of `(a b c)`."""
+
+
+Value: TypeAlias = str | Range | Group
+
+_COMMENT = re.compile(r"[#!].*")
+_FIELD = re.compile(r"[^\s,;]+")
+_SEPARATORS = str.maketrans(",;", "  ")
+_QUOTED_TITLE = re.compile(r'"((?:[^"]|"")*)"\s*(?:[#!].*)?', re.DOTALL)
+
+
+class Line(NamedTuple):
+    """One row: its positional values, then the values of its options, whose names are in `options`."""
+
+    source: Source
+    number: int
+    values: list[Value]
+    options: tuple[str, ...] = ()
+    places: tuple[tuple[int, int], ...] = ()  # each value's line and column; worked out late for plain rows
+    fault: tuple[str, Location] | None = None  # a syntax error; `values` then holds only the leading words
+
+    @property
+    def positional(self) -> list[Value]:
+        return self.values[: len(self.values) - len(self.options)]
+
+    def at(self, position: int = 0) -> Location:
+        """Where a value starts, or its option's name; past the last, the end of the row."""
+        if position < len(self.places):
+            return self.source.at(*self.places[position])
+        text = _COMMENT.sub("", self.source.plain_lines[self.number - 1])
+        starts = [] if self.places else [match.start() for match in _FIELD.finditer(text)]
+        return self.source.at(self.number, (starts[position] if position < len(starts) else len(text.rstrip())) + 1)
+
+
+def read_lines(source: Source, text: str) -> Iterator[Line]:
+    """The rows of `text`, which is the source's plain text, or that with decimal commas made points."""
+    for token in cast("list[Token]", grammar("deck", "deck", "row").parse(text + "\n", start="deck").children):
+        number = token.line or 1
+        if token.type == "PLAIN_ROWS":
+            yield from _plain_rows(source, number, str(token))
+        elif token.type == "TITLE_LINE":
+            yield _title(source, number, token.count("\n"))
+        else:
+            yield _parsed(source, number, str(token))
+
+
+def _plain_rows(source: Source, first: int, text: str) -> Iterator[Line]:
+    bare = _COMMENT.sub("", text).translate(_SEPARATORS)
+    for number, row in enumerate(bare.split("\n")[:-1], first):
+        words: list[Value] = list(row.split())
+        count = row.count("=")
+        if not count:
+            yield Line(source, number, words)
+            continue
+        names, signs, values = zip(*[word.partition("=") for word in row.split()[-count:]], strict=True)
+        if all(signs):
+            yield Line(source, number, [*words[:-count], *values], names)
+        else:  # a positional value follows an option: the full grammar says where
+            yield _parsed(source, number, row + "\n")
+
+
+def _title(source: Source, number: int, count: int) -> Line:
+    def joined(lines: list[str]) -> str:
+        parts = lines[number - 1 : number - 1 + count]
+        return " ".join([*(part.rstrip()[:-1].strip() for part in parts[:-1]), parts[-1].strip()]).strip()
+
+    plain, written = joined(source.plain_lines), joined(source.lines)
+    start = len(plain) - len(plain[len("title") :].lstrip(" \t,;"))
+    if match := _QUOTED_TITLE.fullmatch(plain, start):
+        title = written[match.start(1) : match.end(1)].replace('""', '"')
+    else:
+        title = written[start : start + len(_COMMENT.sub("", plain[start:]).rstrip(" \t,;"))]
+    return Line(source, number, ["TITLE", Quoted(title)], places=((number, 1), (number, start + 1)))
+
+
+def _parsed(source: Source, number: int, text: str) -> Line:
+    def place(token: Token) -> tuple[int, int]:
+        return number + (token.line or 1) - 1, token.column or 1
+
+    def faulty(cause: str, line: int, column: int) -> Line:
+        leading = re.findall(r"[^\s,;]+", re.split(r'[^\s,;]*\s*=|[(){}"#!\\]', text)[0])
+        return Line(source, number, list(leading), fault=(cause, source.at(line, column)))
+
+    try:
+        tree = grammar("deck", "deck", "row").parse(text, start="row")
+    except UnexpectedInput as fault:
+        cause, offset = _explain(text, fault)
+        return faulty(cause, number + text.count("\n", 0, offset), offset - text.rfind("\n", 0, offset))
+    tokens: list[Token] = list(tree.scan_values(lambda leaf: True))
+    for before, token in zip([None, *tokens], tokens, strict=False):
+        if token.type == "EMPTY_FIELD":
+            return faulty("a field is empty here; write its value, or give the later ones by name", *place(token))
+        if before and before.type != "OPTION_NAME" and before.end_pos == token.start_pos:
+            return faulty("put a blank between two values, or the whole of a sum inside { }", *place(token))
+    values: list[Value] = []
+    options: list[str] = []
+    places: list[tuple[int, int]] = []
+    for child in tree.children:
+        first = child if isinstance(child, Token) else next(child.scan_values(lambda leaf: True), None)
+        places.append(place(first) if first else (number, 1))
+        if isinstance(child, Tree) and child.data == "option":
+            name = str(child.children[0])[:-1].rstrip()
+            options.append(_unquoted(name) if name.startswith('"') else name)
+            values.append(_value(child.children[1]))
+        elif options:
+            hint = f"if it belongs to {options[-1]}=, write a list in brackets, or a decimal with a point"
+            return faulty(f"a value with no name follows an option; {hint}", *places[-1])
+        else:
+            values.append(_value(child))
+    return Line(source, number, values, tuple(options), tuple(places))
+
+
+def _value(node: Token | Tree[Token]) -> Value:
+    if isinstance(node, Tree):
+        items = [_value(child) for child in node.children]
+        return Range(cast("list[str]", items)) if node.data == "range" else Group(cast("list[str]", items))
+    if node.type == "STRING":
+        return Quoted(_unquoted(node))
+    return Expression(node[1:-1]) if node.type == "EXPRESSION" else str(node)
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1].replace('""', '"')
+
+
+def _explain(text: str, fault: UnexpectedInput) -> tuple[str, int]:
+    """The likely cause of a syntax error, and its offset in the row."""
+    ended = getattr(getattr(fault, "token", None), "type", "") == "$END"
+    offset = len(text) - 1 if ended else min(fault.pos_in_stream or 0, len(text) - 1)
+    before, found = _COMMENT.sub(lambda match: " " * len(match[0]), text[:offset]).rstrip(), text[offset]
+    if found in '"{':
+        return f"this {found} is never closed" if found == '"' or "}" not in text else "braces do not nest", offset
+    if before.count("(") > before.count(")"):
+        return ("lists do not nest", offset) if found == "(" else ("this ( is never closed", before.rfind("("))
+    if before.endswith(("=", ":")):
+        return f"a value must follow '{before[-1]}'", len(before) - 1
+    if found in ")}":
+        return f"this {found} closes nothing", offset
+    return f"unexpected '{found}'" if found.strip() else "this row ends too soon", offset

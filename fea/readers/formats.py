@@ -1,0 +1,45 @@
+"""Tells a model file's format from its content, and reads it."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import NamedTuple
+
+from fea.errors import InputError, Location, error
+from fea.model.model import Model
+from fea.readers.deck.reader import read_deck
+from fea.readers.fortran import looks_like_fortran
+from fea.text.source import Files, Source, decode
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip, and Excel's older container
+_SAP_TABLE = re.compile(r"^[ \t]*TABLE[ \t]*:", re.IGNORECASE | re.MULTILINE)
+
+
+class _Format(NamedTuple):
+    recognises: Callable[[Source], object]
+    module: str  # imported when needed
+    reader: str
+
+
+# Text that none of these recognises is a deck.
+_TEXT_FORMATS = (
+    _Format(lambda source: _SAP_TABLE.search(source.plain, 0, 100_000), "fea.readers.s2k", "read_s2k"),
+    _Format(looks_like_fortran, "fea.readers.fortran", "read_fortran"),
+)
+
+
+def read_model(path: str | os.PathLike[str], overrides: Mapping[str, str], files: Files | None = None) -> Model:
+    name, files = os.fspath(path), files or Files()
+    data = files.read_bytes(name)
+    if data.startswith(_WORKBOOK_MARKS):
+        return import_module("fea.readers.workbook").read_workbook(name, data, overrides)
+    source = decode(name, data)
+    for each in _TEXT_FORMATS:
+        if each.recognises(source):
+            if overrides:
+                raise InputError(error("--set needs a deck: this kind of file has no parameters", Location(name)))
+            return getattr(import_module(each.module), each.reader)(source, files)
+    return read_deck(source, files, overrides)

@@ -1,0 +1,104 @@
+"""The results of a run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeAlias
+
+from fea.arrays import Floats, Ints
+from fea.errors import FeaError, InputError, Message, error
+from fea.model.model import Model, Request
+from fea.results.table import Table
+from fea.text.words import did_you_mean
+
+AlongMembers: TypeAlias = Callable[[Ints, Floats], Floats]  # of members, and x/L on each
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """Something to draw. It is named after its table."""
+
+    name: str
+    kind: str  # deflection, mode, buckling, magnitude (which has no signs), snapshot or mechanism
+    caption: str
+    nodal: Floats  # (nodes, 6)
+    displacements: AlongMembers  # gives (k, 3), global
+    forces: AlongMembers | None = None  # gives (k, 6): N Vy Vz T My Mz
+
+
+@dataclass(frozen=True, eq=False)
+class Animation:
+    name: str  # analysis/case
+    times: Floats
+    frames: list[Shape]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table for the reader alone, such as the equilibrium sums. It has no TABLE line."""
+
+    table: Table
+
+
+Part: TypeAlias = Heading | Listing | Table | str
+
+
+@dataclass(eq=False)
+class Outcome:
+    """What one analysis found. It is filled as the analysis goes, so a failure keeps what came before."""
+
+    request: Request
+    parts: list[Part] = field(default_factory=list)  # in the report's order
+    shapes: list[Shape] = field(default_factory=list)
+    animations: list[Animation] = field(default_factory=list)
+    summary: list[str] = field(default_factory=list)  # a line or two for the terminal
+    warnings: list[Message] = field(default_factory=list)
+    failure: FeaError | None = None
+
+    @property
+    def tables(self) -> list[Table]:
+        return [part for part in self.parts if isinstance(part, Table)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    model: Model
+    member_axes: Floats  # (members, 3, 3), whose rows are local x, y and z
+    mass: Floats  # along each global axis
+    model_tables: list[Table]
+    outcomes: list[Outcome]
+
+    def __repr__(self) -> str:
+        return f"<fea results: {len(self.tables)} tables>"
+
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        found = [*self.model_tables, *(table for outcome in self.outcomes for table in outcome.tables)]
+        return {table.name: table for table in found}
+
+    def table(self, name: str) -> Table:
+        """A table by its name in the report, in any letter case."""
+        for known, table in self.tables.items():
+            if known.casefold() == name.casefold():
+                return table
+        raise InputError(error(f"there is no table {name}{did_you_mean(name, self.tables)}"))
+
+    @property
+    def shapes(self) -> list[Shape]:
+        return [shape for outcome in self.outcomes for shape in outcome.shapes]
+
+    @property
+    def warnings(self) -> list[Message]:
+        of_analyses = (message for outcome in self.outcomes for message in outcome.warnings)
+        return list(dict.fromkeys([*self.model.warnings, *of_analyses]))
+
+    @property
+    def failures(self) -> list[FeaError]:
+        return [outcome.failure for outcome in self.outcomes if outcome.failure]

@@ -1,0 +1,103 @@
+"""A named table of numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from enum import Enum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fea.arrays import Floats
+from fea.model.units import Units
+
+_NOISE = 1e-10
+
+
+class Quantity(Enum):
+    """What a column measures. The value is its unit, in terms of force, length and time."""
+
+    LENGTH = "{L}"
+    ROTATION = "rad"
+    FORCE = "{F}"
+    MOMENT = "{F}*{L}"
+    STRESS = "{F}/{L}^2"
+    VELOCITY = "{L}/{T}"
+    ACCELERATION = "{L}/{T}^2"
+    SPIN = "rad/{T}"
+    SPIN_RATE = "rad/{T}^2"
+    TIME = "{T}"
+    FREQUENCY = "1/{T}"
+    DEGREES = "deg"
+    AREA = "{L}^2"
+    MODULUS = "{L}^3"
+    INERTIA = "{L}^4"
+    MASS = "{F}*{T}^2/{L}"
+    RATIO = ""
+
+    def unit(self, units: Units | None) -> str:
+        if units is None:
+            return "" if "{" in self.value else self.value
+        if self is Quantity.FREQUENCY and units.seconds == 1:
+            return "Hz"
+        return self.value.format(F=units.force, L=units.length, T=units.time)
+
+
+MOTIONS = (Quantity.LENGTH,) * 3 + (Quantity.ROTATION,) * 3
+ACTIONS = (Quantity.FORCE,) * 3 + (Quantity.MOMENT,) * 3
+
+
+class Table(Mapping[str, NDArray[Any]]):
+    """A mapping from column name to array, key columns first. NaN stands for a cell with no value."""
+
+    def __init__(
+        self,
+        name: str,
+        labels: Mapping[str, NDArray[Any]],
+        columns: Sequence[str],
+        cells: Floats,
+        quantities: Sequence[Quantity] = (),
+        remark: str = "",
+    ) -> None:
+        self.name = name
+        self.labels = dict(labels)  # the key columns
+        self.columns = tuple(columns)  # the others
+        self.cells = cells + 0.0  # which makes -0 into 0
+        self.quantities = tuple(quantities) or (Quantity.RATIO,) * len(self.columns)
+        self.remark = remark
+
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        if column in self.labels:
+            return self.labels[column]
+        if column not in self.columns:
+            raise KeyError(f"table {self.name} has no column '{column}'; it has {', '.join(self)}")
+        return self.cells[:, self.columns.index(column)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter((*self.labels, *self.columns))
+
+    def __len__(self) -> int:
+        return len(self.labels) + len(self.columns)
+
+    def __repr__(self) -> str:
+        return f"<table {self.name}: {len(self.cells)} rows of {' '.join(self)}>"
+
+    def with_cells(self, name: str, cells: Floats) -> Table:
+        return Table(name, self.labels, self.columns, cells, self.quantities, self.remark)
+
+
+def without_noise(cells: Floats, kinds: Sequence[object], scales: Mapping[Any, float] | None = None) -> Floats:
+    """Round-off made 0. `kinds` has an entry for each column; like kinds are judged together.
+
+    A kind can be round-off throughout, as the moments in a strut are. `scales` gives the size that
+    it would have if it were not.
+    """
+    size = np.abs(cells)
+    tops = np.fmax.reduce(np.where(np.isinf(size), 0.0, size), axis=0, initial=0.0)
+    floors = np.zeros(len(kinds))
+    for kind in set(kinds):
+        same = np.array([each == kind for each in kinds])
+        top, scale = tops[same].max(), (scales or {}).get(kind, 0.0)
+        floors[same] = max(_NOISE * top, 1e-14 * scale) if top > 1e-11 * scale else 2 * top
+    return np.where(size < floors, 0.0, cells)

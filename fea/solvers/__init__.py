@@ -1,0 +1,1 @@
+"""Factorisations, eigenproblems and time integration, on bare matrices."""

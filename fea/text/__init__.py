@@ -1,0 +1,1 @@
+"""What every reader of text shares. Nothing here imports NumPy."""

@@ -1,0 +1,28 @@
+"""Numbers as people write them."""
+
+from __future__ import annotations
+
+import re
+
+from fea import limits
+
+NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
+_FORTRAN_EXPONENT = str.maketrans("dD", "ee")
+
+
+def parse_number(text: str, decimal_comma: bool = False) -> float:
+    """The whole text as a number, or a ValueError that says why it is none."""
+    written = text.replace(",", ".") if decimal_comma else text
+    if not NUMBER.fullmatch(written):
+        raise ValueError(f"'{shortened(text)}' is not a number")
+    try:
+        value = float(written)
+    except ValueError:
+        value = float(written.translate(_FORTRAN_EXPONENT))
+    if abs(value) > limits.MAGNITUDE:
+        raise ValueError(f"'{shortened(text)}' is too large: the limit is {limits.MAGNITUDE:g}")
+    return value
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= 60 else text[:57] + "..."

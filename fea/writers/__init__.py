@@ -1,0 +1,1 @@
+"""Results, or a model, to files."""

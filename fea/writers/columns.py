@@ -1,0 +1,81 @@
+"""Lays tables out as right-aligned text, a whole column at a time."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fea.arrays import Floats
+from fea.text.words import quoted
+
+_GAP = 2
+_BLANK = ord(" ")
+_NEEDS_QUOTES = re.compile(r'[^\S\n]|["#!,;=(){}:\\*]|(?i:table)')
+_POWERS = np.array([float(f"1e{power}") for power in range(-110, 111)])
+_DIGITS = np.frombuffer(b"".join(b"%03d" % number for number in range(1000)), np.uint8).reshape(1000, 3)
+_WIDTH = len("-1.234567E-100")
+
+
+def format_number(value: float) -> str:
+    if np.isnan(value):
+        return "*"
+    return f"{value:.6E}" if value else "0"
+
+
+def lay_out(columns: Mapping[str, NDArray[Any]], quote: bool = True) -> str:
+    """The header and the rows. Floats are %.6E, 0, or * where there is no value."""
+    blocks = [_numbers(each) if each.dtype.kind == "f" else _words(each, quote) for each in columns.values()]
+    names = [quoted(name) if quote else name for name in columns]
+    widths = [max(len(name), block.shape[1]) for name, block in zip(names, blocks, strict=True)]
+    is_ascii = all(block.dtype == np.uint8 for block in blocks)
+    page = np.full(
+        (len(blocks[0]), sum(widths) + _GAP * (len(widths) - 1) + 1), _BLANK, np.uint8 if is_ascii else "<u4"
+    )
+    end = -_GAP
+    for width, block in zip(widths, blocks, strict=True):
+        end += _GAP + width
+        page[:, end - block.shape[1] : end] = block
+    page[:, -1] = ord("\n")
+    header = (" " * _GAP).join(name.rjust(width) for name, width in zip(names, widths, strict=True))
+    return f"{header}\n{str(page.data, 'ascii' if is_ascii else 'utf-32-le') if len(page) else ''}"
+
+
+def _words(column: NDArray[Any], quote: bool) -> NDArray[Any]:
+    """(rows, width) character codes."""
+    if not len(column):
+        return np.zeros((0, 0), np.uint8)
+    words = column.astype(np.str_)
+    if quote and _NEEDS_QUOTES.search("\n".join(words.tolist())):
+        words = np.array([quoted(word) for word in words.tolist()])
+    width = max(int(np.strings.str_len(words).max()), 1)
+    codes = np.strings.rjust(words, width).astype(f"<U{width}").view("<u4").reshape(-1, width)
+    return codes.astype(np.uint8) if codes.max() < 128 else codes
+
+
+def _numbers(values: Floats) -> NDArray[np.uint8]:
+    """The same characters as `format_number`, which is called only where scaling could misround."""
+    size = np.abs(values)
+    ordinary = (size > 1e-98) & (size < 1e98)
+    size = np.where(ordinary, size, 1.0)
+    exponent = np.floor(np.log10(size)).astype(np.int32)
+    scaled = size * _POWERS[116 - exponent]
+    digits = np.rint(scaled).astype(np.int32)
+    ordinary &= (np.abs(scaled - digits) < 0.499999) & (digits >= 1_000_000) & (digits < 10_000_000)
+    text = np.empty((len(values), _WIDTH), np.uint8)
+    text[:] = np.frombuffer(b"  0.000000E+00", np.uint8)
+    text[:, 1] = np.where(values < 0, ord("-"), _BLANK)
+    thousands, units = np.divmod(digits, 1000)
+    text[:, 2] += (thousands // 1000).astype(np.uint8)
+    text[:, 4:7], text[:, 7:10] = _DIGITS.take(thousands % 1000, axis=0), _DIGITS.take(units, axis=0)
+    text[:, 11] = np.where(exponent < 0, ord("-"), ord("+"))
+    text[:, 12:] = _DIGITS[:, 1:].take(np.abs(exponent), axis=0)
+    text[values == 0] = np.frombuffer(b"0".rjust(_WIDTH), np.uint8)
+    others = np.flatnonzero(~ordinary & (values != 0))
+    written = "".join(format_number(value).rjust(_WIDTH) for value in values[others].tolist())
+    text[others] = np.frombuffer(written.encode(), np.uint8).reshape(-1, _WIDTH)
+    used = next((k for k in range(_WIDTH) if (text[:, k] != _BLANK).any()), _WIDTH)
+    return text[:, used:]

@@ -1,0 +1,111 @@
+"""The model as the program understood it, for the report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from textwrap import indent
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fea.model import language
+from fea.model.directions import DOFS, FORCES, MASSES
+from fea.model.draft import Row
+from fea.model.model import Model
+from fea.text.words import counted, name_key
+from fea.writers.columns import lay_out
+from fea.writers.rows import format_value, row_fields
+
+_LONGEST_ROW = 400
+_MEMBER_COLUMNS = language.ELEMENT.positional
+
+
+def echo_structure(model: Model) -> Iterator[str]:
+    """Paragraphs, each under its own heading."""
+    nodes, members, materials = model.nodes, model.members, model.materials
+    axes = "xy" if model.is_plane else "xyz"
+    yield _listing("Nodes", {"node": nodes.labels} | dict(zip(axes, nodes.xyz.T, strict=False)))
+    if len(members):
+        columns = {
+            "element": members.labels,
+            "type": np.where(members.is_truss, "truss", "frame"),
+            "i": nodes.labels[members.ends[:, 0]],
+            "j": nodes.labels[members.ends[:, 1]],
+            "material": materials.labels[members.material],
+            "section": model.sections.labels[members.section],
+            "length": members.length,
+        }
+        yield _listing("Elements", columns)
+    special = [row for row in members.rows if len(row.values) > len(_MEMBER_COLUMNS)]
+    yield _lines("Options of elements", [[format_value(row["id"]), *row_fields(row)[6:]] for row in special])
+    if len(materials):
+        columns = {"material": materials.labels, "E": materials.E, "G": materials.G, "rho": materials.rho}
+        yield _listing("Materials", columns | ({} if np.isnan(materials.alpha).all() else {"alpha": materials.alpha}))
+    yield _rows("Sections as given", [row for row in model.sections.rows if row.kind.word or row["mass"]])
+
+
+def echo_conditions(model: Model) -> Iterator[str]:
+    directions = list(model.directions)
+    held = np.flatnonzero(model.supports.held.any(axis=1))
+    if len(held):
+        columns = {DOFS[k]: model.supports.held[held, k].astype(int) for k in directions}
+        angles = np.degrees(model.supports.angles[held]).round(10)
+        columns |= {f"angle_{axis}": angle for axis, angle in zip("ZYX", angles.T, strict=True) if angle.any()}
+        yield _listing("Supports (1 is held)", {"node": model.nodes.labels[held]} | columns)
+    for block in ("SPRINGS", "CONSTRAINTS"):
+        yield _rows(block.capitalize(), model.rows.get(block, ()))
+    if len(model.storeys):
+        storeys = model.storeys
+        height = np.diff(model.nodes.xyz[storeys.floors, model.up])[:, 0]
+        yield _listing("Storeys", {"storey": storeys.labels, "height": height, "k": storeys.stiffness})
+    yield _by_node("Masses at nodes", model, MASSES, model.masses)
+    yield _rows("Mass from loads", [row for _, _, row in model.loading.mass_sources])
+    yield _rows("Functions", model.rows.get("FUNCTIONS", ()))
+    yield from _loads(model)
+    yield _rows("Combinations", model.rows.get("COMBINATIONS", ()))
+    yield _rows("Initial state", model.rows.get("INITIAL", ()))
+
+
+def _loads(model: Model) -> Iterator[str]:
+    """Plain nodal loads are summed by node; every other row stands as it was written."""
+    others: dict[str, list[Row]] = {}
+    for row in model.rows.get("LOADS", ()):
+        if row.kind is not language.NODAL or "function" in row.values:
+            others.setdefault(name_key(row["case"]), []).append(row)
+    nodal = model.loading.loads.get("nodal")
+    for k, case in enumerate(model.loading.cases[: model.loading.basic_count]):
+        if nodal:
+            chosen = (nodal.case == k) & (nodal.function < 0)
+            sums = np.zeros((len(model.nodes), 6))
+            np.add.at(sums, nodal.target[chosen], nodal.values[chosen])
+            yield _by_node(f"Loads at nodes, case {case.name}", model, FORCES, sums)
+        yield _rows(f"Load rows, case {case.name}", others.get(name_key(case.name), ()))
+
+
+def _by_node(heading: str, model: Model, names: Sequence[str], values: NDArray[Any]) -> str:
+    nodes = np.flatnonzero(values.any(axis=1))
+    columns = {names[k]: values[nodes, k] for k in model.directions}
+    return _listing(heading, {"node": model.nodes.labels[nodes]} | columns) if len(nodes) else ""
+
+
+def _listing(heading: str, columns: Mapping[str, NDArray[Any]]) -> str:
+    return f"{heading}\n{lay_out(columns)}"
+
+
+def _rows(heading: str, rows: Sequence[Row]) -> str:
+    return _lines(heading, [_without_paths(row) for row in rows])
+
+
+def _without_paths(row: Row) -> list[str]:
+    if row.kind is not language.FILE_FUNCTION:
+        return row_fields(row)
+    times, values = row["points"].T
+    facts = f"({counted(len(times), 'point')} from {times[0]:g} to {times[-1]:g}, largest {np.abs(values).max():g})"
+    return [field for field in row_fields(row) if not field.startswith("path=")] + [facts]
+
+
+def _lines(heading: str, rows: list[list[str]]) -> str:
+    lines = ["  ".join(fields) for fields in rows]
+    lines = [line if len(line) <= _LONGEST_ROW else line[:_LONGEST_ROW] + " ..." for line in lines]
+    return heading + "\n" + indent("\n".join(lines), "  ") + "\n" if lines else ""
