@@ -74,7 +74,7 @@ class Freedoms:
         nodes, dofs = (each[missed] for each in np.nonzero(model.supports.held))
         loads = model.loading.loads["settlement"]
         moved = int(np.abs(settlements[nodes, dofs]).argmax())
-        settling = [loads.rows[k] for k in loads.row[np.isin(loads.target, nodes) & loads.values.any(axis=1)].tolist()]
+        settling = [loads.rows[int(k)] for k in loads.row[np.isin(loads.target, nodes) & loads.values.any(axis=1)]]
         ties = [model.ties.rows[k] for k in np.flatnonzero(np.isin(model.ties.slave, nodes))]
         others = [*settling, *ties, *(model.supports.rows[node] for node in nodes)]
         lines = listed(list(dict.fromkeys(settling[0].cite(row) for row in others)), most=8)
