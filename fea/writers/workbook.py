@@ -1,0 +1,145 @@
+"""Every result table on a sheet of its own, behind an index."""
+
+from __future__ import annotations
+
+import math
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font
+from openpyxl.worksheet.hyperlink import Hyperlink
+
+from fea.errors import printable
+from fea.model.units import Units
+from fea.results.results import Results
+from fea.results.table import Table
+from fea.text.spreadsheet import SHEET_COLUMNS, SHEET_ROWS, column_letters
+
+_AUTHOR = "fea results"
+_INDEX = "Index"
+_NAME_LENGTH = 31
+_CELL_LENGTH = 32_767
+_BOLD, _LINK, _RIGHT = Font(bold=True), Font(color="0563C1", underline="single"), Alignment(horizontal="right")
+
+
+class _Page(NamedTuple):
+    """As much of a table as one sheet holds. Every page has the key columns."""
+
+    table: Table
+    rows: slice
+    columns: slice
+
+
+def write_workbook(path: Path, results: Results) -> None:
+    book = Workbook(write_only=True)
+    book.properties.creator = book.properties.lastModifiedBy = _AUTHOR
+    pages = [page for table in results.tables.values() for page in _pages(table)]
+    names = _sheet_names([page.table.name for page in pages])
+    with path.open("wb") as file:  # opened first, so that a folder that cannot be written costs no time
+        _write_index(book.create_sheet(_INDEX), results, dict(zip(names, pages, strict=True)))
+        for name, page in zip(names, pages, strict=True):
+            _write_page(book.create_sheet(name), page)
+        book.save(file)
+
+
+def holds_results(path: Path) -> bool:
+    """Whether we wrote this file, and no spreadsheet has saved it since."""
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("docProps/core.xml") as part:
+            properties = part.read(10_000)
+        with zipfile.ZipFile(path) as archive, archive.open("docProps/app.xml") as part:
+            application = part.read(10_000)
+    except Exception:  # whatever is wrong with it, it is not ours to replace
+        return False
+    return properties.count(f">{_AUTHOR}<".encode()) == 2 and b"LibreOffice" not in application
+
+
+def _pages(table: Table) -> Iterator[_Page]:
+    height, width = SHEET_ROWS - 1, SHEET_COLUMNS - len(table.labels)
+    for top in range(0, len(table.cells) or 1, height):
+        for left in range(0, len(table.columns) or 1, width):
+            yield _Page(table, slice(top, top + height), slice(left, left + width))
+
+
+def _sheet_names(tables: list[str]) -> list[str]:
+    """Short, free of the signs that Excel bars, and different in more than case."""
+    taken = {_INDEX.casefold(), "history"}  # Excel keeps the second for itself
+    names = []
+    for table in tables:
+        parts = [re.sub(r"[^\w .+-]|[^\0-\uffff]", "_", part) for part in table.split("/")]
+        number, suffix = 1, ""
+        while (name := _fitted(parts, _NAME_LENGTH - len(suffix)) + suffix).casefold() in taken:
+            number += 1
+            suffix = f" ({number})"
+        taken.add(name.casefold())
+        names.append(name)
+    return names
+
+
+def _fitted(parts: list[str], room: int) -> str:
+    """Cuts the longest parts, so that the analysis, the case and the table can each be told."""
+    parts = list(parts)
+    while len(" ".join(parts)) > room and any(parts):
+        longest = max(range(len(parts)), key=lambda k: len(parts[k]))
+        parts[longest] = parts[longest][:-1]
+    return " ".join(parts)[:room]
+
+
+def _text(sheet: Any, text: str, font: Font | None = None) -> Any:
+    """A cell that stays text, though it reads like a formula or an error."""
+    cell = WriteOnlyCell(sheet, printable(text)[:_CELL_LENGTH])
+    cell.data_type = "s"
+    if text.startswith(("=", "+", "-", "@")):
+        cell.quotePrefix = True  # and stays so when someone edits it
+    if font:
+        cell.font = font
+    return cell
+
+
+def _write_index(sheet: Any, results: Results, pages: dict[str, _Page]) -> None:
+    model = results.model
+    for letter, width in zip("ABCD", (44, 33, 10, 60), strict=True):
+        sheet.column_dimensions[letter].width = width
+    sheet.append([_text(sheet, model.title or Path(model.file).stem, _BOLD)])
+    failures = [message for failure in results.failures for message in failure.messages]
+    for message in failures + results.warnings:
+        sheet.append([_text(sheet, f"{message.severity.capitalize()}: {message.text}")])
+    sheet.append([])
+    sheet.append([_text(sheet, heading, _BOLD) for heading in ("table", "sheet", "rows", "units")])
+    for name, page in pages.items():
+        link = _text(sheet, name, _LINK)
+        link.hyperlink = Hyperlink(ref="", location=f"'{name}'!A1")
+        rows = len(page.table.cells[page.rows])
+        sheet.append([_text(sheet, page.table.name), link, rows, _text(sheet, _units(page, model.units))])
+    sheet.close()
+
+
+def _units(page: _Page, units: Units | None) -> str:
+    by_unit: dict[str, list[str]] = {}
+    for column, quantity in zip(page.table.columns[page.columns], page.table.quantities[page.columns], strict=True):
+        by_unit.setdefault(quantity.unit(units), []).append(column)
+    return ", ".join(f"{' '.join(columns)} [{unit}]" for unit, columns in by_unit.items() if unit)
+
+
+def _write_page(sheet: Any, page: _Page) -> None:
+    table = page.table
+    header = [_text(sheet, name, _BOLD) for name in (*table.labels, *table.columns[page.columns])]
+    for k, cell in enumerate(header, 1):
+        cell.alignment = _RIGHT if k > len(table.labels) else Alignment()
+        sheet.column_dimensions[column_letters(k)].width = 14
+    sheet.freeze_panes = f"{column_letters(len(table.labels) + 1)}2"
+    sheet.append(header)
+    keys = [column[page.rows].tolist() for column in table.labels.values()]
+    for *key, cells in zip(*keys, table.cells[page.rows, page.columns], strict=True):
+        values = [value if math.isfinite(value) else _beyond_numbers(value) for value in cells.tolist()]
+        sheet.append([_text(sheet, each) if isinstance(each, str) else each for each in key] + values)
+    sheet.close()  # or a run with many cases would hold a temporary file open for each
+
+
+def _beyond_numbers(value: float) -> str | None:
+    return None if math.isnan(value) else f"{value:.0F}"
