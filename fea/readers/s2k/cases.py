@@ -1,0 +1,217 @@
+"""Load cases and combinations. One that is not supported is skipped with a warning, and so is whatever builds on it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import partial
+from graphlib import CycleError, TopologicalSorter
+
+from fea.errors import InputError, Location, Message, error, warning
+from fea.model import analysis_language, language
+from fea.readers.s2k.dynamics import Dynamics, Plan, case_row, case_rows, require
+from fea.readers.s2k.joints import Joints
+from fea.readers.s2k.loads import Pattern, Patterns, pattern_key
+from fea.readers.s2k.masses import MassSource
+from fea.readers.s2k.translation import Translation, Unsupported, unused_name
+from fea.text.sap_tables import Entry
+from fea.text.words import name_key
+
+
+def add_cases(job: Translation, joints: Joints, patterns: Patterns, mass: MassSource) -> None:
+    cases = _Cases(job, joints, patterns, mass)
+    for case in cases.defined.values():
+        cases.add(case)
+    if not cases.defined:
+        cases.add_bare_patterns()
+    cases.add_combinations()
+    cases.finish()
+
+
+class _Cases:
+    def __init__(self, job: Translation, joints: Joints, patterns: Patterns, mass: MassSource) -> None:
+        self._job, self._draft, self._patterns, self._mass = job, job.draft, patterns, mass
+        newer = job.export.first("LOAD CASE DEFINITIONS")
+        is_old = not newer or "LoadCase" in newer
+        self.defined = job.unique("Case", "ANALYSIS CASE DEFINITIONS" if is_old else "LOAD CASE DEFINITIONS")
+        self._combinations = _combinations(job)
+        self._taken = {*self.defined, *self._combinations}  # among the deck's cases
+        self._analysis_names = {"static", "model"}
+        self._written: dict[Pattern, str] = {}
+        self._static: dict[str, str] = {}  # cases, combinations and envelopes, by key
+        self._envelopes: set[str] = set()
+        self._skipped: list[Message] = []
+        self._plans: list[tuple[Entry, Plan]] = []
+        dynamics = Dynamics(job, joints, patterns, self.defined)
+        self._with_mass = {
+            "linmodal": dynamics.modal,
+            "linrespspec": dynamics.spectrum,
+            "linmodhist": dynamics.modal_history,
+            "lindirhist": dynamics.direct_history,
+            "linsteady": dynamics.steady_state,
+        }
+
+    def add(self, case: Entry) -> None:
+        try:
+            self._add(case)
+        except Unsupported as reason:
+            self._skip(f"case {case.text('Case')}", reason)
+        except InputError as fault:
+            self._draft.messages += fault.messages
+
+    def _skip(self, what: str, cause: Unsupported) -> None:
+        text = f'{what} is skipped: {cause.reason} (table "{cause.entry.table.name}")'
+        self._skipped.append(warning(text, cause.entry.at(cause.key)))
+
+    def _add(self, case: Entry) -> None:
+        name = case.text("Case")
+        case.text("Type")  # which has no default
+        kind = require(case, "Type", "linstatic", "linbuckling", *self._with_mass)
+        require(case, "InitialCond", "zero")
+        if not case.flag("RunCase", True):
+            raise Unsupported("the export does not ask for it to be run", case, "RunCase")
+        if reason := self._job.unsupported_cases.get(name_key(name)):
+            raise reason
+        if kind == "linstatic":
+            self._add_sum(case, "STATIC 1")
+            self._static[name_key(name)] = name
+        elif kind == "linbuckling":
+            modes = case_row(self._job, case, "BUCKLING 1").whole("NumBuckMode")
+            self._add_sum(case, "BUCKLING 2")
+            options = {"case": (name,), "modes": modes, "geometric": "axial"}
+            self._plans.append((case, Plan(analysis_language.BUCKLING, options)))
+        else:
+            plan = self._with_mass[kind](case)
+            self._require_mass(case)
+            plan.options["mass"] = "lumped"
+            self._plans.append((case, plan))
+
+    def _add_sum(self, case: Entry, table: str) -> None:
+        name = case.text("Case")
+        terms: dict[Pattern, float] = defaultdict(float)
+        for entry in case_rows(self._job, case, table):
+            if "LoadName" in entry:
+                require(entry, "LoadType", "load pattern", "load case")
+                terms[self._patterns.usable(entry, "LoadName")] += entry.number("LoadSF")
+        if not terms:
+            raise Unsupported("it has no loads", case)
+        if not self._is_own_case(next(iter(terms)), case):
+            factors = tuple((self._write(pattern), factor) for pattern, factor in terms.items())
+            self._draft.add(language.COMBINATION, case, name=name, factors=factors)
+        else:
+            self._write(next(iter(terms)))
+
+    def _is_own_case(self, pattern: Pattern, case: Entry | None) -> bool:
+        """Whether the case is just its namesake pattern, so that the two can be one case of the deck."""
+        if case is None or name_key(case.text("Case")) != name_key(pattern.name):
+            return False
+        rows = case_rows(self._job, case, "STATIC 1") if case.word("Type") == "linstatic" else []
+        loads = [(name_key(entry.text("LoadName", "")), entry.number("LoadSF", 0.0)) for entry in rows]
+        return loads == [(name_key(pattern.name), 1.0)]
+
+    def _write(self, pattern: Pattern) -> str:
+        """Adds a pattern to the deck, once, and gives its name there."""
+        if pattern not in self._written:
+            namesake = self.defined.get(name_key(pattern.name))
+            if namesake and self._is_own_case(pattern, namesake):
+                name = namesake.text("Case")
+            else:
+                name = unused_name(pattern.name + "~pattern" * (name_key(pattern.name) in self._taken), self._taken)
+            self._written[pattern] = name
+            self._draft.add(language.CASE, pattern.entry, case=name)
+            pattern.write(self._job, name)
+        return self._written[pattern]
+
+    def add_bare_patterns(self) -> None:
+        """An export with no cases at all runs each pattern, as a new SAP2000 model does."""
+        for pattern in self._patterns.by_key.values():
+            if pattern.unsupported:
+                self._skip(f"pattern {pattern.name}", pattern.unsupported)
+            else:
+                self._static[name_key(pattern.name)] = self._write(pattern)
+
+    def _require_mass(self, case: Entry) -> None:
+        require(case, "MassSource", "default", "previous", "none", self._mass.name)
+        loaded = [self._patterns.usable(entry, pattern_key(entry)).loads for entry in self._mass.loads]
+        rows = self._draft.rows
+        if not (rows["MASSES"] or any(row["mass"] for row in rows["SECTIONS"]) or any(loaded)):
+            raise Unsupported("the model has no mass", case)
+
+    def add_combinations(self) -> None:
+        uses = {
+            key: {name_key(entry.text("CaseName", "")) for entry in rows} & self._combinations.keys()
+            for key, rows in self._combinations.items()
+        }
+        try:
+            order = list(TopologicalSorter({key: sorted(used) for key, used in uses.items()}).static_order())
+        except CycleError as fault:
+            raise self._combinations[fault.args[1][0]][0].fault("this combination contains itself") from None
+        for key in order:
+            try:
+                self._add_combination(self._combinations[key])
+            except Unsupported as reason:
+                self._skip(f"combination {self._combinations[key][0].text('ComboName')}", reason)
+
+    def _add_combination(self, rows: list[Entry]) -> None:
+        first, name = rows[0], rows[0].text("ComboName")
+        if name_key(name) in self.defined:
+            raise first.fault(f"{name} is already the name of a case", "ComboName")
+        is_envelope = require(first, "ComboType", "linear add", "envelope") == "envelope"
+        terms = [self._term(entry, is_envelope) for entry in rows if "CaseName" in entry]
+        if not terms:
+            raise Unsupported("it is empty", first)
+        add = partial(self._draft.add, language.COMBINATION, first)
+        if is_envelope:
+            cases = []
+            for case, factor in terms:
+                cases.append(case if factor == 1 else unused_name(f"{name}~{case}", self._taken))
+                if factor != 1:
+                    add(name=cases[-1], factors=((case, factor),))
+            self._draft.add(language.ENVELOPE, first, name=name, cases=tuple(dict.fromkeys(cases)))
+            self._envelopes.add(name_key(name))
+        else:
+            add(name=name, factors=tuple((case, sum(f for c, f in terms if c == case)) for case in dict(terms)))
+        self._static[name_key(name)] = name
+
+    def _term(self, entry: Entry, in_envelope: bool) -> tuple[str, float]:
+        name, factor = entry.text("CaseName"), entry.number("ScaleFactor")
+        key = name_key(name)
+        if key not in self._static:
+            if key not in self.defined and key not in self._combinations and key not in self._patterns.by_key:
+                raise entry.fault(f"case {name} is not defined", "CaseName")
+            raise Unsupported(f"it uses {name}, which is not among the static cases that run", entry, "CaseName")
+        if key in self._envelopes and (factor != 1 or not in_envelope):
+            raise Unsupported(f"it adds or scales the envelope {name}", entry, "CaseName")
+        return self._static[key], factor
+
+    def finish(self) -> None:
+        draft = self._draft
+        if not self._static and not self._plans:
+            nothing = error("the export has no case that can be run", Location(draft.file, 1))
+            draft.messages += [nothing, *(message._replace(severity="error") for message in self._skipped)]
+            return
+        draft.messages += self._skipped
+        if self._static:
+            draft.add(analysis_language.STATIC, Location(draft.file), case=tuple(self._static.values()))
+        first_modal = next((case for case, plan in self._plans if plan.kind is analysis_language.MODAL), None)
+        if first_modal:
+            self._analysis_names.add("modal")
+        for case, plan in self._plans:
+            for write in plan.writes:
+                write()
+            name = None if case is first_modal else unused_name(case.text("Case"), self._analysis_names)
+            draft.add(plan.kind, case, name=name, **plan.options)
+        if any("mass" in plan.options for _, plan in self._plans):
+            for entry in self._mass.loads:
+                if factor := entry.number("Multiplier"):
+                    name = self._write(self._patterns.usable(entry, pattern_key(entry)))
+                    draft.add(language.MASS_FROM, entry, case=name, factor=factor)
+
+
+def _combinations(job: Translation) -> dict[str, list[Entry]]:
+    """A combination's later rows may leave out its name."""
+    groups: dict[str, list[Entry]] = {}
+    name = None
+    for entry in job.export.rows("COMBINATION DEFINITIONS"):
+        name = entry.text("ComboName", name)
+        groups.setdefault(name_key(name), []).append(entry)
+    return groups

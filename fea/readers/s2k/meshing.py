@@ -1,0 +1,144 @@
+"""Automatic meshing: cuts frames at the joints that lie along them, and says how finely to divide the pieces."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+
+from fea import limits
+from fea.arrays import Floats, Ints
+from fea.readers.s2k.frames import Frame, Piece
+from fea.readers.s2k.joints import Joint, Joints
+from fea.readers.s2k.translation import Translation
+
+_Cuts = dict[Frame, list[tuple[float, Joint]]]  # each at a fraction of the length
+
+
+def cut_frames(job: Translation, joints: Joints, frames: dict[str, Frame]) -> None:
+    every = list(frames.values())
+    if not every:
+        return
+    preferences = job.export.first("PREFERENCES - DIMENSIONAL")
+    merge = preferences.number("MergeTol", 0.0) if preferences else 0.0
+    tolerance = max(merge, 1e-6 * min(frame.length for frame in every))
+    _add_crossings(joints, [frame for frame in every if _meshes(frame, "AtJoints", "AtFrames")], tolerance)
+    cuts = _joints_along([frame for frame in every if _meshes(frame, "AtJoints", "AtFrames")], joints, tolerance)
+    # The nodes that `divide` makes cannot be held, so they would bring modes along the inactive DOFs.
+    cases = job.export.rows("LOAD CASE DEFINITIONS", "ANALYSIS CASE DEFINITIONS")
+    needs_joints = bool(joints.inactive) and any(entry.word("Type", "linstatic") != "linstatic" for entry in cases)
+    total = 0
+    for frame in every:
+        stops = [(0.0, frame.i), *cuts.get(frame, ()), (1.0, frame.j)]
+        per_frame = _segments(frame)
+        counts = [max(1, math.ceil((b - a) * per_frame - 1e-9)) for (a, _), (b, _) in pairwise(stops)]
+        total += sum(counts)
+        if total > limits.SEGMENTS:
+            raise frame.entry.fault(f"the mesh passes the limit of {limits.SEGMENTS:,} elements here")
+        if needs_joints and max(counts) > 1:
+            stops = _with_mesh_joints(frame, joints, stops, counts)
+            counts = [1] * (len(stops) - 1)
+        for k, (((start, i), (end, j)), count) in enumerate(zip(pairwise(stops), counts, strict=True), 1):
+            frame.pieces.append(Piece(f"{frame.name}~{k}" if len(stops) > 2 else frame.name, i, j, start, end, count))
+
+
+def _meshes(frame: Frame, *options: str) -> bool:
+    """A frame with no row has SAP2000's default, which meshes at joints."""
+    entry = frame.assigned.get("mesh")
+    if entry is None:
+        return "AtJoints" in options
+    is_on = entry.flag("AutoMesh", entry.flag("AutoDivide", True))
+    return is_on and (not options or any(map(entry.flag, options)))
+
+
+def _segments(frame: Frame) -> float:
+    """The frame's length over that of the longest element allowed."""
+    if not _meshes(frame):
+        return 1.0
+    entry = frame.assigned["mesh"]
+    longest = entry.number("MaxLength", 0.0)
+    count = max(entry.whole("NumSegments", 0), frame.length / longest if longest > 0 else 1.0)
+    if count > limits.DIVIDE:
+        raise entry.fault(f"this asks for {count:.4g} elements in one frame; the limit is {limits.DIVIDE:,}")
+    return count
+
+
+def _with_mesh_joints(
+    frame: Frame, joints: Joints, stops: list[tuple[float, Joint]], counts: list[int]
+) -> list[tuple[float, Joint]]:
+    finer = stops[:1]
+    for ((start, i), (end, j)), count in zip(pairwise(stops), counts, strict=True):
+        for k in range(1, count):
+            xyz = tuple(a + (b - a) * k / count for a, b in zip(i.xyz, j.xyz, strict=True))
+            joint = joints.add(f"{frame.name}~{len(finer)}", frame.entry, xyz)
+            finer.append((start + (end - start) * k / count, joint))
+        finer.append((end, j))
+    return finer
+
+
+def _lines(frames: list[Frame]) -> tuple[Floats, Floats, Floats]:
+    start = np.array([frame.i.xyz for frame in frames])
+    span = np.array([frame.j.xyz for frame in frames]) - start
+    return start, span, np.linalg.norm(span, axis=1)
+
+
+def _tree(points: Any) -> Any:
+    from scipy.spatial import KDTree
+
+    return KDTree(points)
+
+
+def _near(points: Floats, centres: Floats, radii: Floats) -> tuple[Ints, Ints]:
+    """Pairs of a centre and a point within its radius."""
+    found = _tree(points).query_ball_point(centres, radii)
+    return np.repeat(np.arange(len(found)), list(map(len, found))), np.fromiter(chain(*found), dtype=np.intp)
+
+
+def _joints_along(frames: list[Frame], joints: Joints, tolerance: float) -> _Cuts:
+    cuts: _Cuts = defaultdict(list)
+    if not frames:
+        return cuts
+    every = list(joints.by_key.values())
+    xyz = np.array([joint.xyz for joint in every])
+    start, span, length = _lines(frames)
+    line, point = _near(xyz, start + span / 2, length / 2)
+    arm, along = xyz[point] - start[line], span[line] / length[line, None]
+    distance = np.sum(arm * along, axis=1)
+    margin = np.maximum(tolerance, 1e-9 * length[line])
+    is_on = np.linalg.norm(np.cross(arm, along), axis=1) <= margin
+    hits = np.flatnonzero(is_on & (distance > margin) & (distance < length[line] - margin))
+    for k in hits[np.argsort(distance[hits], kind="stable")].tolist():
+        frame, joint = frames[line[k]], every[point[k]]
+        if cuts[frame] and math.dist(cuts[frame][-1][1].xyz, joint.xyz) <= margin[k]:
+            both = f"{cuts[frame][-1][1].name} and {joint.name}"
+            raise frame.entry.fault(f"joints {both} coincide on frame {frame.name}, which is meshed at its joints")
+        cuts[frame].append((float(distance[k] / length[line[k]]), joint))
+    return cuts
+
+
+def _add_crossings(joints: Joints, frames: list[Frame], tolerance: float) -> None:
+    """A joint wherever a frame with AtFrames=Yes crosses another meshed frame, unless one is there."""
+    seeking = np.flatnonzero([_meshes(frame, "AtFrames") for frame in frames])
+    if not len(seeking):
+        return
+    start, span, length = _lines(frames)
+    middle = start + span / 2
+    first, b = _near(middle, middle[seeking], (length[seeking] + length.max()) / 2)
+    a = seeking[first]
+    normal = np.cross(span[a], span[b])
+    size = np.linalg.norm(normal, axis=1)
+    skew = size > 1e-6 * length[a] * length[b]
+    a, b, normal, size = a[skew], b[skew], normal[skew] / size[skew, None], size[skew]
+    gap = start[b] - start[a]
+    on_a, on_b = (np.sum(np.cross(gap, span[other]) * normal, axis=1) / size for other in (b, a))
+    meet = (np.abs(np.sum(gap * normal, axis=1)) <= tolerance) & (np.maximum(abs(on_a - 0.5), abs(on_b - 0.5)) < 0.5)
+    points, owners = (start[a] + on_a[:, None] * span[a])[meet], a[meet]
+    known = [joint.xyz for joint in joints.by_key.values()]
+    groups = _tree(np.vstack([known, points])).query_ball_point(points, tolerance)
+    for k, group in enumerate(groups):
+        if min(group) == len(known) + k:
+            frame = frames[owners[k]]
+            joints.add(f"{frame.name}~x{len(joints.by_key) - len(known) + 1}", frame.entry, tuple(points[k].tolist()))

@@ -1,0 +1,103 @@
+"""Gives every table of an export its fate: read, of no effect on a linear frame, or refused."""
+
+from __future__ import annotations
+
+import re
+
+from fea.errors import InputError, Location, error
+from fea.readers.s2k.translation import Translation, Unsupported, refusal
+from fea.text.sap_tables import Entry, SapTable
+from fea.text.words import closest, name_key
+
+_LOAD = "LoadPat LoadCase CoordSys"
+_ENDS = "PI V2I V3I TI M2I M3I PJ V2J V3J TJ M2J M3J"
+# The tables that are read. Where a missing key would quietly count as 0 or No, the keys are listed.
+_READ = {
+    "ACTIVE DEGREES OF FREEDOM": "UX UY UZ RX RY RZ",
+    "JOINT RESTRAINT ASSIGNMENTS": "Joint U1 U2 U3 R1 R2 R3",
+    "JOINT SPRING ASSIGNMENTS 1 - UNCOUPLED": "Joint CoordSys U1 U2 U3 R1 R2 R3",
+    "JOINT LOCAL AXES ASSIGNMENTS 1 - TYPICAL": "Joint AngleA AngleB AngleC AdvanceAxes",
+    "JOINT ADDED MASS ASSIGNMENTS": "Joint CoordSys Mass1 Mass2 Mass3 MMI1 MMI2 MMI3",
+    "JOINT LOADS - FORCE": f"Joint {_LOAD} F1 F2 F3 M1 M2 M3",
+    "JOINT LOADS - GROUND DISPLACEMENT": f"Joint {_LOAD} U1 U2 U3 R1 R2 R3",
+    "FRAME LOADS - GRAVITY": f"Frame {_LOAD} MultiplierX MultiplierY MultiplierZ",
+    "FRAME RELEASE ASSIGNMENTS 1 - GENERAL": f"Frame {_ENDS} PartialFix",
+    "FRAME RELEASE ASSIGNMENTS 2 - PARTIAL FIXITY": f"Frame {_ENDS}",
+    "FRAME PROPERTY MODIFIERS": "Frame AMod AS2Mod AS3Mod JMod I22Mod I33Mod MassMod WeightMod",
+    "FRAME OFFSET ALONG LENGTH ASSIGNMENTS": "Frame Type LengthI LengthJ RigidFactor",
+    **dict.fromkeys(
+        (
+            *("PROGRAM CONTROL", "JOINT COORDINATES", "JOINT CONSTRAINT ASSIGNMENTS", "JOINT PATTERN ASSIGNMENTS"),
+            *("CONNECTIVITY - FRAME", "FRAME SECTION ASSIGNMENTS", "FRAME LOCAL AXES ASSIGNMENTS 1 - TYPICAL"),
+            *("FRAME AUTO MESH ASSIGNMENTS", "FRAME AUTO SUBDIVISION ASSIGNMENTS", "FRAME ADDED MASS ASSIGNMENTS"),
+            *("FRAME INSERTION POINT ASSIGNMENTS", "FRAME LOADS - DISTRIBUTED", "FRAME LOADS - POINT"),
+            *("FRAME LOADS - TEMPERATURE", "FRAME LOADS - STRAIN", "MASS SOURCE", "MASSES 1 - MASS SOURCE"),
+            *("LOAD PATTERN DEFINITIONS", "LOAD CASE DEFINITIONS", "ANALYSIS CASE DEFINITIONS"),
+            *("COMBINATION DEFINITIONS", "CASE - STATIC 1 - LOAD ASSIGNMENTS", "CASE - MODAL 1 - GENERAL"),
+        ),
+        "",
+    ),
+}
+# Case tables that are read, or that serve nonlinear cases alone.
+_KNOWN_CASE_TABLES = re.compile(
+    r"CASE - (STATIC \d|BUCKLING [12]|MODAL 3|RESPONSE SPECTRUM [12]|MODAL HISTORY [1246]|DIRECT HISTORY [1-5]"
+    r"|STEADY STATE [126]) "
+)
+# Display, design and output settings; what nonlinear cases alone use; and definitions, which count only where used.
+_NO_EFFECT = re.compile(
+    r"OPTIONS - |PREFERENCES - |OVERWRITES - |DATABASE |NAMED SETS|TABLES AUTOMATICALLY|GROUPS |GRID LINES|GENERAL GRID"
+    r"|PROJECT INFORMATION|REBAR SIZES|AUTO WAVE 3|AUTO COMBINATION|ANALYSIS OPTIONS|COORDINATE SYSTEMS|SECTION CUTS"
+    r"|FRAME (DESIGN PROCEDURES|LOAD TRANSFER|OUTPUT STATION|HINGE ASSIGNS|TENSION AND COMPRESSION|SECTION PROPERTIES)"
+    r"|HINGES DEF|MATERIAL (PROPERTIES|LIST)|FUNCTION - |CONSTRAINT DEFINITIONS|JOINT PATTERN DEFINITIONS"
+    r"|AREA SECTION PROPERT|(CABLE|TENDON) SECTION DEF|(LINK|SOLID) PROPERTY DEF|SECTION DESIGNER|GENERALIZED DISP"
+    r"|JOINT MERGE NUMBER|VEHICLE|LANE |BRIDGE PREFERENCES|OBJECTS AND ELEMENTS|ASSEMBLED JOINT MASSES"
+    r"|(STEEL|CONCRETE|ALUMINUM|COLD FORMED) (DESIGN|DETAILS)|ANALYSIS MESSAGES"
+)
+
+
+def screen(job: Translation) -> None:
+    if "JOINT COORDINATES" not in job.export.tables:
+        text = 'this export holds no model: it has no table "JOINT COORDINATES"; results go second in `fea diff`'
+        raise InputError(error(text, Location(job.draft.file, 1)))
+    for name, table in job.export.tables.items():
+        if name in _READ:
+            _check_keys(job, table)
+        elif not (_NO_EFFECT.match(name) or _KNOWN_CASE_TABLES.match(name) or "OutputCase" in table.first):
+            _screen_other(job, table)
+
+
+def _check_keys(job: Translation, table: SapTable) -> None:
+    keys = _READ[table.name].split()
+    known = {key.lower() for key in keys} | {"guid", "notes"}
+    for entry in table.entries if keys else ():
+        for key in sorted(entry.values.keys() - known):
+            if entry.word(key) not in ("0", "no", "none"):
+                job.draft.messages += entry.fault(f"unknown key {key}; the keys are {', '.join(keys)}", key).messages
+                return
+
+
+def _screen_other(job: Translation, table: SapTable) -> None:
+    first = table.first
+    if table.name.startswith("CONNECTIVITY - "):
+        job.draft.messages += refusal(first, f"{table.name[15:].lower()} objects, unlike frames,").messages
+    elif "Joint" in first or "Frame" in first:
+        meant = closest(table.name, _READ, 0.93)
+        hint = f'; did you mean "{meant}"?' if meant else ""
+        job.draft.messages += first.fault(f"what this table assigns cannot be modelled{hint}").messages
+    elif "Case" in first:
+        for entry in filter(_has_effect, table.entries):
+            reason = Unsupported(f'table "{table.name}" is not supported', entry)
+            job.unsupported_cases.setdefault(name_key(entry.text("Case")), reason)
+    elif "LoadPat" in first or "LoadCase" in first:
+        for entry in table.entries:
+            name = entry.text("LoadPat", entry.text("LoadCase", ""))
+            reason = Unsupported(f'SAP2000 makes the loads of pattern {name} itself, from table "{table.name}"', entry)
+            job.unsupported_patterns.setdefault(name_key(name), reason)
+    else:
+        job.draft.warn(f'table "{table.name}" is not known, and is not read', first.at())
+
+
+def _has_effect(entry: Entry) -> bool:
+    if entry.table.name.startswith("CASE - MODAL 2"):
+        return entry.flag("StatCorrect") or entry.number("TargetPar", 0) > 0
+    return any(entry.word(key) not in ("0", "no", "none") for key in entry.values if key != "case")

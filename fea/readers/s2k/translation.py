@@ -1,0 +1,89 @@
+"""What the parts of the reader share."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar
+
+from fea.errors import InputError
+from fea.model.draft import Draft
+from fea.text.sap_tables import Entry, Export
+from fea.text.source import Files
+from fea.text.words import name_key
+
+T = TypeVar("T")
+
+
+class Unsupported(Exception):
+    """Something that costs a case its place in the run, and leaves the others alone."""
+
+    def __init__(self, reason: str, entry: Entry, key: str | None = None) -> None:
+        super().__init__(reason)
+        self.reason, self.entry, self.key = reason, entry, key
+
+
+class Translation:
+    def __init__(self, export: Export, files: Files) -> None:
+        self.export = export
+        self.files = files
+        self.draft = Draft(export.file)
+        self.unsupported_patterns: dict[str, Unsupported] = {}
+        self.unsupported_cases: dict[str, Unsupported] = {}
+        self._groups: dict[tuple[str, ...], dict[str, list[Entry]]] = {}
+
+    def each(self, read: Callable[[Entry], object], *tables: str) -> None:
+        """A faulty row is reported and the rest are still read, so that one run shows every mistake."""
+        for entry in self.export.rows(*tables):
+            try:
+                read(entry)
+            except InputError as fault:
+                self.draft.messages += fault.messages
+
+    def grouped(self, key: str, *tables: str) -> Mapping[str, list[Entry]]:
+        """The rows of some tables, by the id that they hold in `key`."""
+        if (key, *tables) not in self._groups:
+            groups = defaultdict(list)
+            for entry in self.export.rows(*tables):
+                groups[name_key(entry.text(key))].append(entry)
+            self._groups[key, *tables] = dict(groups)
+        return self._groups[key, *tables]
+
+    def unique(self, key: str, *tables: str) -> dict[str, Entry]:
+        return {name: only(entries, key) for name, entries in self.grouped(key, *tables).items()}
+
+
+def only(entries: list[Entry], key: str) -> Entry:
+    if len(entries) > 1:
+        raise entries[1].fault(f"{key} {entries[1].text(key)} already has a row, at line {entries[0].line}", key)
+    return entries[0]
+
+
+def look_up(known: Mapping[str, T], entry: Entry, key: str, noun: str) -> T:
+    try:
+        return known[name_key(entry.text(key))]
+    except KeyError:
+        raise entry.fault(f"{noun} {entry.text(key)} is not defined", key) from None
+
+
+def refusal(entry: Entry, what: str, key: str | None = None) -> InputError:
+    return entry.fault(f"{what} cannot be modelled", key)
+
+
+def require_global(entry: Entry) -> None:
+    if entry.word("CoordSys", "global") != "global":
+        raise refusal(entry, f"the coordinate system {entry.text('CoordSys')}, which is not GLOBAL,", "CoordSys")
+
+
+def unused_name(wanted: str, taken: set[str]) -> str:
+    """`wanted`, or it with a number; `taken` gains it."""
+    name, count = wanted, 1
+    while name_key(name) in taken:
+        count += 1
+        name = f"{wanted}~{count}"
+    taken.add(name_key(name))
+    return name
+
+
+def not_zero(names: Iterable[str], values: Iterable[float]) -> dict[str, float]:
+    return {name: float(value) for name, value in zip(names, values, strict=True) if value}
