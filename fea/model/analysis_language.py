@@ -98,6 +98,7 @@ TRANSIENT = _analysis(
     *_MASS,
     *_DAMPING,
     _RECORD,
+    _STATIONS,
     count("every", "print every n-th step", 1, limits.TIME_STEPS),
     count("frames", "VTK snapshots", 0, limits.SNAPSHOTS, least=0),
 )

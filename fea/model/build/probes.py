@@ -53,7 +53,7 @@ class ProbeReader:
             hint = did_you_mean(written, [*known, *directions.INTERNAL_FORCES, *_OF_STOREYS])
             raise ValueError(f"unknown quantity '{written}'{hint}")
         end = _ENDS.get(target[-2:].lower())
-        if self._means_member(row, field, word, target, end):
+        if self._means_member(row, field, written, target, end):
             member = self.scope.members.find(row, field, target if end is None else target[:-2])
             probe = Probe(label, "force", member, _INTERNAL[word], end or 0)
         else:
@@ -65,12 +65,18 @@ class ProbeReader:
             raise ValueError(out_of_plane(written))
         return None if probe.index == UNKNOWN else probe
 
-    def _means_member(self, row: Row, field: str, word: str, target: str, end: int | None) -> bool:
-        """My and Mz are both reactions and internal forces: a supported node of that id comes first."""
+    def _means_member(self, row: Row, field: str, written: str, target: str, end: int | None) -> bool:
+        """Four words name both a node's quantity and an internal force. An end, /i or /j, always settles it.
+
+        Otherwise Vy and Vz are shears only when spelled just so, and My and Mz are reactions where they can be.
+        """
+        word = written.casefold()
         if word not in _INTERNAL or word not in _NODAL or end is not None:
             return word in _INTERNAL
         node = self.scope.nodes.index.get(name_key(target))
         is_member = name_key(target) in self.scope.members.index
+        if _NODAL[word][0] == "velocity":
+            return written in directions.INTERNAL_FORCES or (node is None and is_member)
         if node is None or not self._is_supported(node):
             return is_member
         if is_member:

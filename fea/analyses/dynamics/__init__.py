@@ -1,0 +1,1 @@
+"""What the transient, harmonic and spectrum analyses share."""

@@ -1,0 +1,170 @@
+"""Keeps what a time history reports: the recorded columns, running peaks, and a few snapshots."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fea.analyses.dynamics.probes import orders_of, quantities_of
+from fea.analyses.remarks import measured
+from fea.analyses.system import System
+from fea.arrays import Floats, Sparse, first_largest, largest
+from fea.assembly.responses import Responses
+from fea.assembly.sparse import node_dofs, stacked
+from fea.model.directions import DOFS
+from fea.model.model import Request
+from fea.results.results import Animation, Outcome
+from fea.results.standard import Tables, own_springs, station_grid, supported_nodes
+from fea.results.table import Quantity, Table, without_noise
+
+_HIGHER = 1 + 1e-9  # a later peak must beat an earlier one by more than round-off
+_ROWS_AT_ONCE = 2048  # so that their values stay in the cache
+
+
+class Peaks:
+    """The value of largest magnitude that each row of a linear map takes, and when it first does."""
+
+    def __init__(self, operator: Sparse) -> None:
+        # Many rows are multiples of each other, as the axial force at three stations is: follow one of each.
+        probes = operator @ np.random.default_rng(0).uniform(1, 2, (operator.shape[1], 3))
+        self._size = probes[:, 0].copy()
+        live = np.flatnonzero(self._size)
+        ratios = probes[live, 1:] / self._size[live, None]
+        _, first, same = np.unique(ratios.view(complex), return_index=True, return_inverse=True)
+        followed = np.sort(live[first])
+        self._source = np.zeros(len(probes), dtype=np.intp)
+        self._source[live] = np.searchsorted(followed, live[first])[same.ravel()]
+        self._size[live] /= self._size[followed][self._source[live]]
+        self._blocks = [operator[followed[k : k + _ROWS_AT_ONCE]] for k in range(0, len(followed), _ROWS_AT_ONCE)]
+        self._value, self._time = np.zeros((2, max(len(followed), 1)))
+
+    def take(self, times: Floats, coordinates: Floats) -> None:
+        for number, block in enumerate(self._blocks):
+            values = block @ coordinates
+            size = np.abs(values)
+            first = number * _ROWS_AT_ONCE
+            top = size[np.arange(len(size)), size.argmax(axis=1)]
+            higher = np.flatnonzero(top > _HIGHER * np.abs(self._value[first : first + len(top)]))
+            when = (size[higher] >= top[higher, None] / _HIGHER).argmax(axis=1)
+            self._value[first + higher], self._time[first + higher] = values[higher, when], times[when]
+
+    @property
+    def found(self) -> tuple[Floats, Floats]:
+        return self._value[self._source] * self._size, self._time[self._source] * (self._size != 0)
+
+
+class Recorder:
+    def __init__(self, system: System, request: Request, responses: Responses, prefix: str, times: Floats) -> None:
+        self._system, self._request, self._responses, self._prefix = system, request, responses, prefix
+        self._times, self._done = times, 0
+        self._probes, self._orders = responses.of_probes(request.probes), orders_of(request.probes)
+        self.orders = int(self._orders.max(initial=0)) + 1  # how many of u, v and a are needed
+        self._history: list[Floats] = []
+        self._extremes = np.tile([[-np.inf], [0.0]], (2, 1, len(request.probes)))  # of +x and -x: value, time
+        model = system.model
+        self._stations = station_grid(model, request["stations"])
+        self._operators = [
+            responses.displacements,
+            responses.reactions,
+            responses.internal_forces(*self._stations),
+            responses.spring_forces,
+        ]
+        self._peaks = Peaks(stacked(*self._operators))
+        self._translations = responses.displacements[node_dofs(np.arange(len(model.nodes)))[:, :3].ravel()]
+        self._farthest: tuple[float, float, Floats | None] = (0.0, 0.0, None)
+        count = min(request["frames"], len(times))
+        self._frame_steps = np.linspace(len(times) - 1, 0, count).round().astype(np.intp)[::-1]
+        self._frames: list[Floats] = []
+
+    def take(self, times: Floats, coordinates: list[Floats]) -> None:
+        """`coordinates` holds u and its rates, with the patterns' factors under the free coordinates."""
+        steps = self._done + np.arange(len(times))
+        self._done += len(times)
+        u = coordinates[0]
+        self._peaks.take(times, u)
+        reach = np.abs(self._translations @ u).max(axis=0)
+        if not np.isfinite(reach).all():
+            raise FloatingPointError
+        if reach.max() > _HIGHER * self._farthest[0]:
+            k = first_largest(reach)
+            self._farthest = (reach[k], times[k], u[:, k].copy())
+        self._frames += [self._responses.full @ u[:, k] for k in np.flatnonzero(np.isin(steps, self._frame_steps))]
+        if not len(self._orders):
+            return
+        values = np.choose(self._orders[:, None], [self._probes @ each for each in coordinates])
+        self._history.append(values[:, steps % self._request["every"] == 0].T)
+        for (best, when), signed in zip(self._extremes, (values, -values), strict=True):
+            top = signed.max(axis=1)
+            slack = 1e-9 * np.abs(top)
+            higher = top - slack > best
+            best[higher], when[higher] = top[higher], times[(signed >= (top - slack)[:, None]).argmax(axis=1)][higher]
+
+    def write(self, outcome: Outcome) -> tuple[float, str]:
+        """Gives the largest displacement, and where and when it occurs."""
+        system, model, prefix = self._system, self._system.model, self._prefix
+        values, times = (
+            np.split(each, np.cumsum([op.shape[0] for op in self._operators])[:-1]) for each in self._peaks.found
+        )
+        nodal, reactions, forces, springs = (each.reshape(-1, 6) for each in values)
+        make = Tables(model, prefix, max(largest(forces[:, :3]), largest(springs[:, :3])))
+        node, axis = divmod(first_largest(nodal[:, :3]), 3)
+        where = (
+            f"{DOFS[axis]} = {measured(nodal[node, axis], Quantity.LENGTH, model)} at node {model.nodes.ids[node]}, "
+            f"t = {measured(times[0][6 * node + axis], Quantity.TIME, model)}"
+        )
+        outcome.parts.append(f"Largest displacement: {where}.")
+        outcome.parts += self._recorded(make, largest(nodal[:, :3]))
+        when = [each.reshape(-1, 6)[:, model.directions] for each in times]
+        tables = [
+            _timed("peak-displacements", make.displacements(nodal), when[0]),
+            _timed("peak-reactions", make.reactions(reactions), when[1][supported_nodes(model)]),
+            _timed("peak-forces", make.internal_forces(self._request["stations"], forces), when[2]),
+            _timed("peak-spring-forces", make.spring_forces(springs), when[3][own_springs(model)]),
+        ]
+        if len(model.storeys):
+            of_storeys = slice(own_springs(model).stop, None)
+            table = make.storeys(np.abs(springs[of_storeys, 0]) / model.storeys.stiffness)
+            cells, kinds = np.column_stack([table.cells, when[3][of_storeys, 0]]), (*table.quantities, Quantity.TIME)
+            tables.append(Table(table.name, table.labels, (*table.columns, "time"), cells, kinds, "largest magnitudes"))
+        outcome.parts += [table for table in tables if len(table.cells)]
+        _, time, farthest = self._farthest
+        if farthest is not None:
+            caption = f"{prefix} at t = {measured(time, Quantity.TIME, model)}, its largest displacement"
+            outcome.shapes.append(
+                system.shape(f"{prefix}/at-peak", "deflection", caption, self._responses.full @ farthest)
+            )
+        if self._frames:
+            at = self._times[self._frame_steps]
+            captions = [f"t = {measured(each, Quantity.TIME, model)}" for each in at]
+            frames = [
+                system.shape(f"{prefix}/displacements", "snapshot", caption, full)
+                for caption, full in zip(captions, self._frames, strict=True)
+            ]
+            outcome.animations.append(Animation(prefix, at, frames))
+        return abs(nodal[node, axis]), where
+
+    def _recorded(self, make: Tables, moved: float) -> list[Table | str]:
+        probes = self._request.probes
+        if not probes:
+            return ["No history is kept, as the analysis has no record=."]
+        labels, kinds = [probe.label for probe in probes], quantities_of(probes)
+        scales = make.action_scales | {Quantity.LENGTH: moved, Quantity.ROTATION: moved / make.model.size}
+        (high, time_high), (low, time_low) = self._extremes
+        cells = without_noise(np.vstack([high, -low, *self._history]), kinds, scales)
+        is_still = ~cells[:2].any(axis=0)
+        peaks = np.column_stack([cells[0], time_high * ~is_still, cells[1], time_low * ~is_still])
+        columns, units = ("max", "time_max", "min", "time_min"), (Quantity.RATIO, Quantity.TIME) * 2
+        return [
+            Table(f"{self._prefix}/peaks", {"quantity": np.array(labels)}, columns, peaks, units),
+            Table(
+                f"{self._prefix}/history", {"time": self._times[:: self._request["every"]]}, labels, cells[2:], kinds
+            ),
+        ]
+
+
+def _timed(name: str, table: Table, times: Floats) -> Table:
+    """Each column of peaks, followed by when it occurs."""
+    cells = np.stack([table.cells, times * (table.cells != 0)], axis=2).reshape(len(times), 2 * len(table.columns))
+    columns = [each for column in table.columns for each in (column, f"time_{column}")]
+    kinds = [each for kind in table.quantities for each in (kind, Quantity.TIME)]
+    remark = "the value of largest magnitude, with its sign, and when it first occurs"
+    return Table(f"{table.name.rpartition('/')[0]}/{name}", table.labels, columns, cells, kinds, remark)

@@ -1,0 +1,125 @@
+"""The system that a dynamic analysis runs on, and its damping."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fea.analyses.accuracy import report_accuracy
+from fea.analyses.modes import Modes, Vibrating, converged_modes
+from fea.analyses.remarks import describe_system, measured
+from fea.analyses.workspace import Workspace
+from fea.arrays import Floats, Sparse
+from fea.assembly.mass import dashpot_matrix
+from fea.errors import AnalysisError, InputError, error
+from fea.model.model import Request
+from fea.model.structure import GROUND
+from fea.results.results import Outcome
+from fea.results.table import Quantity, Table, without_noise
+from fea.text.words import counted
+
+_MODES_SHOWN = 12
+
+
+def prepare(workspace: Workspace, outcome: Outcome) -> Vibrating:
+    """Under `divide=auto`, the mesh is that on which the lowest modes converge."""
+    request, springs = outcome.request, workspace.model.springs
+    divisions, is_auto = workspace.divisions(request)
+    refinement = []
+    if is_auto.any():
+        modes = converged_modes(workspace, request, request["modes"] or _MODES_SHOWN)
+        divisions = modes.of.system.structure.mesh.divisions
+        refinement = report_accuracy(workspace, outcome, request.name, divisions, modes.accuracy, "frequency")
+    damped = np.zeros((len(workspace.model.nodes), 6), dtype=bool)
+    for end in springs.ends.T:
+        np.logical_or.at(damped, end[end != GROUND], springs.damping[end != GROUND] > 0)
+    vibrating = Vibrating(workspace, request, divisions, damped)
+    vibrating.require_free_mass()
+    outcome.parts += [describe_system(vibrating.system), *refinement]
+    return vibrating
+
+
+@dataclass(frozen=True, eq=False)
+class Damping:
+    rayleigh: tuple[float, float]
+    ratio: float  # in every mode, beside the rest
+    dashpots: Sparse  # in free coordinates
+
+    def of_modes(self, omega: Floats, vectors: Floats) -> Floats:
+        """c = 2·ratio·ω of each mode, leaving out how dashpots couple them."""
+        of_dashpots = np.einsum("ij,ij->j", vectors, self.dashpots @ vectors)
+        return self.rayleigh[0] + self.rayleigh[1] * omega**2 + 2 * self.ratio * omega + of_dashpots
+
+
+def is_modal_damping(request: Request) -> bool:
+    """Whether `damping=` means that ratio in every mode, and not a Rayleigh fit."""
+    by_modes = request.kind == "harmonic" or request["method"] == "modal"
+    return by_modes and bool(request["damping"]) and "rayleigh_modes" not in request
+
+
+def choose_damping(vibrating: Vibrating, outcome: Outcome, modes: Modes | None = None) -> Damping:
+    """Also reports it, with the ratio that it gives each of `modes`, or of the lowest few."""
+    request, system = outcome.request, vibrating.system
+    dashpots = system.reduce(dashpot_matrix(system.structure))
+    if not (request["damping"] or any(request["rayleigh"] or ()) or dashpots.nnz):
+        outcome.parts.append("There is no damping.")
+        return Damping((0.0, 0.0), 0.0, dashpots)
+    fitted = [int(number) for number in request["rayleigh_modes"] or (1, 2)]
+    is_fitted = bool(request["damping"]) and not is_modal_damping(request)
+    known = modes
+    if known is None or (is_fitted and len(known) < max(fitted)):
+        known = _lowest(vibrating, max(_MODES_SHOWN, *fitted), needed=is_fitted)
+    rayleigh = _fit(request, known, fitted) if is_fitted and known else tuple(request["rayleigh"] or (0.0, 0.0))
+    damping = Damping((rayleigh[0], rayleigh[1]), request["damping"] if is_modal_damping(request) else 0.0, dashpots)
+    outcome.parts += _described(vibrating, damping)
+    if shown := modes or known:
+        outcome.parts.append(_ratio_table(request.name, damping, shown))
+    return damping
+
+
+def _lowest(vibrating: Vibrating, count: int, needed: bool) -> Modes | None:
+    try:
+        return vibrating.modes(count, with_accuracy=False)
+    except AnalysisError:  # as where a dashpot alone holds a massless node: there are no undamped modes
+        if needed:
+            raise
+        return None
+
+
+def _fit(request: Request, modes: Modes, numbers: list[int]) -> tuple[float, float]:
+    ratio, at = request["damping"], request.row.at("rayleigh_modes" if "rayleigh_modes" in request else "damping")
+    is_single = len(modes) == 1 and "rayleigh_modes" not in request
+    if max(numbers) > len(modes) and not is_single:
+        raise InputError(error(f"there is no mode {max(numbers)}: the model has {counted(len(modes), 'mode')}", at))
+    first, second = (float(modes.omega[0 if is_single else number - 1]) for number in numbers)
+    if not first or not second:
+        text = (
+            "damping cannot be fitted to a mode of zero frequency; name others with rayleigh_modes=, or give rayleigh="
+        )
+        raise InputError(error(text, at))
+    if is_single:
+        return 2 * ratio * first, 0.0
+    return 2 * ratio * first * second / (first + second), 2 * ratio / (first + second)
+
+
+def _described(vibrating: Vibrating, damping: Damping) -> list[str]:
+    model, sentences = vibrating.system.model, []
+    if any(damping.rayleigh):
+        units = (model.units.time, f"1/{model.units.time}") if model.units else ("", "")
+        a0, a1 = (f"{value:.6E} {unit}".strip() for value, unit in zip(damping.rayleigh, units[::-1], strict=True))
+        sentences.append(f"Rayleigh damping, C = a0*M + a1*K, with a0 = {a0} and a1 = {a1}.")
+    if damping.ratio:
+        sentences.append(f"Modal damping, {measured(damping.ratio, Quantity.RATIO, model)} of critical in every mode.")
+    if damping.dashpots.nnz:
+        sentences.append("The dashpots act too." if sentences else "The dashpots give all the damping.")
+    return [" ".join(sentences)]
+
+
+def _ratio_table(name: str, damping: Damping, modes: Modes) -> Table:
+    omega = modes.omega
+    ratio = np.divide(damping.of_modes(omega, modes.vectors), 2 * omega, np.full(len(omega), np.nan), where=omega > 0)
+    cells = np.column_stack([omega / (2 * np.pi), without_noise(ratio[:, None], "r")])
+    remark = "each mode's ratio to critical damping" + ", as if the dashpots coupled none" * bool(damping.dashpots.nnz)
+    labels = {"mode": np.arange(1, len(omega) + 1)}
+    return Table(f"{name}/damping", labels, ("frequency", "ratio"), cells, (Quantity.FREQUENCY, Quantity.RATIO), remark)

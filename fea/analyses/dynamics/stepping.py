@@ -1,0 +1,155 @@
+"""The one time loop of the step-by-step methods, and the checks on its step."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from fea.analyses.dynamics.excitation import Excitation
+from fea.analyses.dynamics.setup import Damping
+from fea.analyses.modes import Vibrating
+from fea.analyses.remarks import measured
+from fea.arrays import Floats, largest
+from fea.errors import InputError, Message, error, warning
+from fea.model.loading import Function
+from fea.results.table import Quantity
+from fea.solvers.factor import factorise
+from fea.solvers.integrators import INTEGRATORS
+from fea.solvers.motion import Motion
+from fea.solvers.signals import Signal, sampled
+
+Run = tuple[Floats, list[Floats]]  # some times; and u, with v and a if they are wanted, as (free, times)
+
+_STEPS_AT_ONCE = 50
+_STEPS_A_PERIOD = 10  # at which average acceleration lengthens a period by 3 %
+_MATTERS = 0.1  # of the strain energy
+_RITZ_VECTORS = 8
+
+
+class Stepper:
+    def __init__(self, vibrating: Vibrating, damping: Damping) -> None:
+        self._vibrating, self._request = vibrating, vibrating.request
+        self._dt: float = vibrating.request["dt"]
+        system = vibrating.system
+        system.refuse_massless_mechanism(vibrating.mass + self._dt * damping.dashpots)
+        self._integrator = INTEGRATORS[self._request["method"]](self._request)
+        self._motion = Motion(system.stiffness, vibrating.mass, damping.rayleigh, damping.dashpots, self._dt)
+        self.condensation = self._motion.condensation
+        self.remarks: list[str] = []
+        self.warnings: list[Message] = []
+        self._check_stability()
+
+    def runs(self, loads: Floats, signals: list[Signal], initial: Floats, times: Floats, orders: int) -> Iterator[Run]:
+        """`loads` must push on no massless motion."""
+        dt, motion = self._dt, self._motion
+        first, factors = 0, sampled(signals, times[:1]).T  # at whole and half steps, from the step before a run
+
+        def force(step: float) -> Floats:
+            return loads @ factors[round(2 * (step - first))]
+
+        start = motion.start(initial[0], initial[1], force(0), loads @ sampled(signals, times[:1], 1)[:, 0])
+        states = chain([start], self._integrator.steps(motion, dt, force, start))
+        for begin in range(0, len(times), _STEPS_AT_ONCE):
+            some, first = times[begin : begin + _STEPS_AT_ONCE], max(begin - 1, 0)
+            factors = sampled(signals, np.arange(2 * first, 2 * (begin + len(some)) - 1) / 2 * dt).T
+            kept = np.empty((orders, len(some), len(loads)))
+            for k in range(len(some)):
+                for order, value in enumerate(next(states)[:orders]):
+                    kept[order, k] = value
+            yield some, [each.T for each in kept]
+
+    def _time(self, value: float) -> str:
+        """Rounded down, so that the step which a message names does serve."""
+        unit = 10.0 ** (math.floor(math.log10(value)) - 2)
+        return f"{math.floor(value / unit) * unit:.3g}"
+
+    def _check_stability(self) -> None:
+        integrator, request, dt = self._integrator, self._request, self._dt
+        if integrator.limit == math.inf and not integrator.starts_explicitly:
+            return
+        method = f"method={request['method']}" + " with these parameters" * (request["method"] in ("newmark", "wilson"))
+        if self._motion.creeps:
+            text = f"{method} cannot follow a dashpot on a DOF with no mass; use method=bathe, or give it mass"
+            raise InputError(error(text, request.row.at("method")))
+        omega = self._motion.highest_omega
+        longest = min(integrator.limit, 2.0 if integrator.starts_explicitly else math.inf) / (omega or 1e-300)
+        if dt < longest:
+            if omega and not integrator.starts_explicitly:
+                limit = measured(longest, Quantity.TIME, self._vibrating.system.model)
+                self.remarks.append(f"This method is stable for steps under {limit}.")
+            return
+        advice = f"use dt={self._time(longest)} or less, or method=bathe, which is stable at any step"
+        if not integrator.starts_explicitly:
+            text = f"{method} is unstable at dt={dt:g}, as the shortest period is {2 * math.pi / omega:.4g}; {advice}"
+            raise InputError(error(text, request.row.at("dt")))
+        text = f"{request.name}: {method} starts with two explicit steps, which at dt={dt:g} magnify the highest modes"
+        self.warnings.append(warning(f"{text}; {advice}", request.row.at("dt")))
+
+    def doubts(self, prefix: str, excitation: Excitation, initial: Floats) -> list[Message]:
+        """Warnings that the step is too coarse for a function, or for the modes that the case excites."""
+        request, dt = self._request, self._dt
+        causes = [
+            f"function {function.name}, {found[0]}; use dt={self._time(found[1] * (1 + 1e-9))} or less"
+            for function, signal in zip(excitation.functions, excitation.signals, strict=True)
+            if function and (found := _missed(function, signal, dt, request["duration"]))
+        ]
+        period = self._shortest_that_matters(excitation.loads, initial)
+        if dt > period / _STEPS_A_PERIOD * (1 + 1e-3):
+            causes.append(
+                f"the modes that matter, whose periods go down to about {period:.3g}; "
+                f"use dt={self._time(period / _STEPS_A_PERIOD)} or less, or method=modal"
+            )
+        return [warning(f"{prefix}: dt={dt:g} is too coarse for {cause}", request.row.at("dt")) for cause in causes]
+
+    def _shortest_that_matters(self, loads: Floats, initial: Floats) -> float:
+        """The period under which modes hold a tenth of the energy of a pattern, or of the initial state.
+
+        A few Lanczos steps from the static deflection give that spectrum, with no eigenproblem to solve.
+        """
+        system, mass = self._vibrating.system, self._vibrating.mass
+        shift = self._request["duration"] ** -2 if system.is_mechanism else 0.0
+        factor = factorise(system.stiffness.matrix + shift * mass) if shift else system.factor
+        if factor is None:
+            return math.inf
+        loads = loads - system.stiffness.apply(self.condensation.yielding(loads))
+        pushes = np.column_stack([loads, system.stiffness.apply(self._motion.relax(initial[0])), mass @ initial[1]])
+        shortest = math.inf
+        for push in pushes.T[pushes.any(axis=0)]:
+            basis = factor.forward(push)[:, None] / np.linalg.norm(factor.forward(push))
+            images = []
+            while True:
+                images.append(factor.forward(mass @ factor.backward(basis[:, -1])))
+                new = images[-1] - basis @ (basis.T @ images[-1])
+                new -= basis @ (basis.T @ new)
+                if len(images) == _RITZ_VECTORS or np.linalg.norm(new) <= 1e-8 * np.linalg.norm(images[0]):
+                    break
+                basis = np.column_stack([basis, new / np.linalg.norm(new)])
+            mu, vectors = np.linalg.eigh(basis.T @ np.column_stack(images))
+            shares = vectors[0] ** 2 * (mu > 1e-12 * mu[-1])  # what has no mass has no period
+            if shares.sum() > _MATTERS:
+                shortest = min(shortest, 2 * math.pi * math.sqrt(mu[np.searchsorted(shares.cumsum(), _MATTERS)]))
+        return shortest
+
+
+def _missed(function: Function, signal: Signal, dt: float, duration: float) -> tuple[str, float] | None:
+    """What the steps miss of a function, and the step that would not."""
+    start, end = signal.window
+    if 0 < end - max(start, 0.0) < 2 * dt and end < duration:
+        return f"which lasts only {end - max(start, 0.0):.3g}", (end - max(start, 0.0)) / _STEPS_A_PERIOD
+    if signal.points is None:
+        period = 2 * math.pi / abs(signal.rate) if signal.rate else math.inf
+        what = f"whose period is {period:.3g}" if signal.rate.imag else "which changes within a step or two"
+        return (what, period / _STEPS_A_PERIOD) if dt > period / _STEPS_A_PERIOD * (1 + 1e-9) else None
+    corners = np.unique(signal.breaks)
+    corners = corners[(corners >= 0) & (corners <= duration)]
+    if len(corners) < 3 or dt <= (spacing := float(np.diff(corners).min())) * (1 + 1e-3):
+        return None
+    steps = np.floor(corners[1:-1] / dt)
+    before, after = signal.at(steps * dt), signal.at((steps + 1) * dt)
+    lost = signal.at(corners[1:-1]) - before - (after - before) * (corners[1:-1] / dt - steps)
+    if function.row.kind.word == "file" or largest(lost) > 0.05 * largest(signal.at(corners)):
+        return f"whose points are {spacing:.3g} apart", spacing
+    return None

@@ -1,0 +1,105 @@
+"""Modal superposition, exact in time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fea.analyses.dynamics.excitation import Excitation
+from fea.analyses.dynamics.setup import Damping
+from fea.analyses.dynamics.stepping import Run
+from fea.analyses.modes import Modes
+from fea.arrays import Floats
+from fea.errors import InputError, Message, error, warning
+from fea.model.directions import AXES
+from fea.solvers.condensation import Condensation
+from fea.solvers.oscillators import Oscillators
+from fea.solvers.signals import Signal
+from fea.text.words import counted, listed
+
+ENOUGH_MASS = 0.9
+_STEPS_AT_ONCE = 50
+
+
+class Superposition:
+    def __init__(self, modes: Modes, damping: Damping) -> None:
+        self._modes, self._vibrating = modes, modes.of
+        self.condensation = Condensation(modes.of.system.stiffness, modes.of.mass)
+        self._vectors = _decoupled(modes, damping)
+        self._damping = damping.of_modes(modes.omega, self._vectors)
+        self.remarks = [describe_captured(modes)]
+        self.warnings: list[Message] = []
+
+    def runs(self, loads: Floats, signals: list[Signal], initial: Floats, times: Floats, orders: int) -> Iterator[Run]:
+        vectors = self._vectors
+        oscillators = Oscillators(self._modes.omega, self._damping, vectors.T @ loads, signals)
+        q, v = (self._vibrating.mass @ initial.T).T @ vectors
+        for some, *modal in oscillators.respond(times, q, v):
+            for begin in range(0, len(some), _STEPS_AT_ONCE):
+                part = slice(begin, begin + _STEPS_AT_ONCE)
+                yield some[part], [vectors @ each[:, part] for each in modal[:orders]]
+
+    def doubts(self, prefix: str, excitation: Excitation, initial: Floats) -> list[Message]:
+        modes, request = self._modes, self._vibrating.request
+        if len(modes) == len(self.condensation.heavy):
+            return []
+        shaken = np.any([pattern.loads.ground for pattern in excitation.patterns] or np.zeros((1, 3)), axis=0)
+        causes = [lacking_mass(modes, axis) for axis in np.flatnonzero(shaken).tolist()]
+        if not shaken.any() and (share := self._share_of_energy(excitation.loads, initial)) < ENOUGH_MASS:
+            causes.append(
+                f"the modes hold only {share:.0%} of the energy of a load or of the initial state; raise modes="
+            )
+        return [warning(f"{prefix}: {cause}", request.row.at("modes")) for cause in causes if cause]
+
+    def _share_of_energy(self, loads: Floats, initial: Floats) -> float:
+        """The least that the modes hold of a pattern's static strain energy, or of the initial energy."""
+        system, mass, omega = self._vibrating.system, self._vibrating.mass, self._modes.omega
+        stiffness = system.stiffness
+        u = initial[0] - self.condensation.yielding(stiffness.apply(initial[0]))
+        whole = [u @ stiffness.apply(u) + initial[1] @ (mass @ initial[1])]
+        held = [np.sum((omega * (self._vectors.T @ (mass @ u))) ** 2 + (self._vectors.T @ (mass @ initial[1])) ** 2)]
+        if not system.is_mechanism:
+            whole += np.einsum("ij,ij->j", loads, system.factor.solve(loads)).tolist()
+            massless = np.einsum("ij,ij->j", loads, self.condensation.yielding(loads))
+            held += (np.sum((self._vectors.T @ loads / omega[:, None]) ** 2, axis=0) + massless).tolist()
+        return min((part / total for part, total in zip(held, whole, strict=True) if total > 0), default=1.0)
+
+
+def describe_captured(modes: Modes) -> str:
+    free, shares = modes.of.free_mass, modes.mass_shares.sum(axis=0)
+    captured = [
+        f"{share:.1%} in {axis}"
+        for axis, share, mass in zip(AXES, shares, free, strict=True)
+        if mass > 1e-12 * free.max()
+    ]
+    used = f"{counted(len(modes), 'mode is', 'modes are')} used"
+    return f"{used}; of the free mass they capture {listed(captured)}." if captured else f"{used}."
+
+
+def lacking_mass(modes: Modes, axis: int) -> str | None:
+    if modes.of.free_mass[axis] <= 1e-12 * modes.of.free_mass.max():
+        return f"no mass is free to move in {AXES[axis]}, so the ground motion does nothing"
+    share = float(modes.mass_shares[:, axis].sum())
+    if share >= ENOUGH_MASS:
+        return None
+    return f"the modes capture only {share:.1%} of the mass in {AXES[axis]}, under 90%; raise modes="
+
+
+def _decoupled(modes: Modes, damping: Damping) -> Floats:
+    """The modes, if each is damped apart from the others. Repeated modes may first be turned to make it so."""
+    vectors, dashpots, mass = modes.vectors, damping.dashpots, modes.of.mass
+    if not dashpots.nnz:
+        return vectors
+    vectors = vectors.copy()
+    starts = np.flatnonzero(np.diff(modes.omega, prepend=-np.inf) > 1e-9 * modes.omega)
+    for run in np.split(np.arange(len(modes)), starts[1:]):
+        if len(run) > 1:
+            vectors[:, run] = vectors[:, run] @ np.linalg.eigh(vectors[:, run].T @ (dashpots @ vectors[:, run]))[1]
+    pushed = dashpots @ vectors
+    coupling = pushed - mass @ vectors * np.einsum("ij,ij->j", vectors, pushed)
+    weight = np.sqrt(np.where(mass.diagonal() > 0, mass.diagonal(), mass.diagonal().max()))[:, None]
+    if np.abs(coupling / weight).max() > 1e-7 * np.abs(pushed / weight).max():
+        text = "method=modal needs damping that the modes decouple, and these dashpots couple them; use method=newmark"
+        raise InputError(error(text, modes.of.request.row.at("method")))
+    return vectors

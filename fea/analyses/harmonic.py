@@ -1,0 +1,149 @@
+"""Steady response to sinusoidal loads."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fea.analyses.dynamics.excitation import Excitation, excitation_of
+from fea.analyses.dynamics.probes import orders_of, quantities_of
+from fea.analyses.dynamics.setup import Damping, choose_damping, is_modal_damping, prepare
+from fea.analyses.dynamics.superposition import describe_captured
+from fea.analyses.modes import Modes, Vibrating
+from fea.analyses.remarks import measured
+from fea.analyses.workspace import Workspace
+from fea.arrays import Complexes, Floats, first_largest
+from fea.assembly.mass import dashpot_matrix
+from fea.assembly.sparse import diagonal
+from fea.errors import AnalysisError, error, warning
+from fea.model.directions import DOFS
+from fea.model.loading import Case
+from fea.model.model import Probe, Request
+from fea.results.results import Heading, Outcome
+from fea.results.table import Quantity, Table, without_noise
+from fea.solvers.factor import factorise
+from fea.solvers.steady import ByModes, Direct, ResonanceError
+
+
+def run(workspace: Workspace, outcome: Outcome) -> None:
+    request = outcome.request
+    frequencies = _frequencies(request)
+    vibrating = prepare(workspace, outcome)
+    system = vibrating.system
+    modes = vibrating.modes(request["modes"], with_accuracy=False) if is_modal_damping(request) else None
+    damping = choose_damping(vibrating, outcome, modes)
+    if not frequencies.all():
+        system.factor  # noqa: B018  (at zero frequency a mechanism has no answer, and is named)
+    system.refuse_massless_mechanism(vibrating.mass + damping.dashpots)
+    solver = _by_modes(outcome, modes, damping, frequencies) if modes else _direct(vibrating, damping)
+    cases = [_Sweep(vibrating, damping, case, len(frequencies)) for case in request.cases]
+    for k, frequency in enumerate(frequencies.tolist()):
+        omega = 2 * np.pi * frequency
+        try:
+            moved = solver.solve(omega, np.column_stack([case.loads(omega) for case in cases]))
+        except ResonanceError:
+            text = f"{frequency:.9g} is a natural frequency with no damping, so the response has no bound; add damping"
+            raise AnalysisError(error(text)) from None
+        for case, u in zip(cases, moved.T, strict=True):
+            case.take(k, frequency, u)
+        workspace.progress(request.name, k + 1, len(frequencies))
+    summaries = [case.write(outcome, frequencies) for case in cases]
+    outcome.summary.append(max(summaries, key=lambda each: each[0])[1])
+
+
+def _frequencies(request: Request) -> Floats:
+    if "frequencies" in request:
+        return np.array(request["frequencies"])
+    return np.linspace(request["from"], request["to"], request["steps"] + 1)
+
+
+def _direct(vibrating: Vibrating, damping: Damping) -> Direct:
+    stiffness, mass = vibrating.system.stiffness, vibrating.mass
+    return Direct(
+        stiffness, mass, damping.rayleigh[0] * mass + damping.rayleigh[1] * stiffness.matrix + damping.dashpots
+    )
+
+
+def _by_modes(outcome: Outcome, modes: Modes, damping: Damping, frequencies: Floats) -> ByModes:
+    system, request = modes.of.system, outcome.request
+    outcome.parts.insert(1, describe_captured(modes))
+    highest = modes.omega[-1] / (2 * np.pi)
+    if request["modes"] == len(modes) < np.count_nonzero(modes.of.mass.diagonal()) and highest < 2 * frequencies.max():
+        text = (
+            f"{request.name}: the modes reach {highest:.4g}, under twice the highest frequency, and the rest are taken"
+        )
+        outcome.warnings.append(warning(f"{text} as static; raise modes=", request.row.at("modes")))
+    shift = -float(modes.omega[modes.omega > 0].min(initial=2 * np.pi * frequencies.max()) ** 2) * system.is_mechanism
+    static = (factorise(system.stiffness.matrix - shift * modes.of.mass) if shift else None) or system.factor
+    structure, constants = system.structure, system.model.springs.damping.ravel()
+    stretch = diagonal(np.sqrt(constants)) @ structure.geometry.spring_stretch @ structure.to_nodes @ system.basis
+    return ByModes(modes.omega, modes.vectors, damping.ratio, static, shift, stretch[np.flatnonzero(constants)])
+
+
+class _Sweep:
+    """One case, over the frequencies."""
+
+    def __init__(self, vibrating: Vibrating, damping: Damping, case: Case, count: int) -> None:
+        self._system, self._request, self._case = vibrating.system, vibrating.request, case
+        self._excitation: Excitation = excitation_of(vibrating, case, by_function=False)
+        system, imposed = vibrating.system, self._excitation.patterns[0].imposed
+        # A support that moves pushes through the mass and the damping too.
+        self._inertia = system.basis.T @ (vibrating.full_mass @ imposed)
+        elastic = system.stiffness.gather @ (system.structure.rigidity * (system.structure.deformation @ imposed))
+        self._drag = system.basis.T @ (dashpot_matrix(system.structure) @ imposed)
+        self._drag += damping.rayleigh[0] * self._inertia + damping.rayleigh[1] * elastic
+        self._probes = self._request.probes
+        self._rows = self._excitation.responses.of_probes(self._probes)
+        self._values = np.zeros((count, len(self._probes) or 1), dtype=complex)
+        self._farthest = (-1.0, 0.0, np.zeros(0, dtype=complex))
+
+    def loads(self, omega: float) -> Complexes:
+        return self._excitation.loads[:, 0] + omega**2 * self._inertia - 1j * omega * self._drag
+
+    def take(self, k: int, frequency: float, free: Complexes) -> None:
+        responses, coordinates = self._excitation.responses, np.append(free, 1.0)
+        reach = np.abs(responses.displacements @ coordinates).reshape(-1, 6)[:, :3]
+        if not self._probes:  # follow whatever moves most at the first frequency
+            node, axis = divmod(first_largest(reach), 3)
+            self._probes = (Probe(f"{DOFS[axis]}@{self._system.model.nodes.ids[node]}", "displacement", node, axis),)
+            self._rows = responses.of_probes(self._probes)
+        self._values[k] = self._rows @ coordinates * (2j * np.pi * frequency) ** orders_of(self._probes)
+        if reach.max() > self._farthest[0] * (1 + 1e-9):
+            self._farthest = (float(reach.max()), frequency, responses.full @ coordinates)
+
+    def write(self, outcome: Outcome, frequencies: Floats) -> tuple[float, str]:
+        system, model, case = self._system, self._system.model, self._case
+        prefix, (size, frequency, full) = f"{self._request.name}/{case.name}", self._farthest
+        nodal = full[: system.structure.node_dof_count].reshape(-1, 6)[:, :3]
+        node, axis = divmod(first_largest(np.abs(nodal)), 3)
+        at = measured(frequency, Quantity.FREQUENCY, model)
+        where = f"{DOFS[axis]} = {measured(size, Quantity.LENGTH, model)} at node {model.nodes.ids[node]}, at {at}"
+        labels, kinds = [probe.label for probe in self._probes], quantities_of(self._probes)
+        force = self._excitation.patterns[0].force_scale
+        scales = {
+            Quantity.LENGTH: size,
+            Quantity.ROTATION: size / model.size,
+            Quantity.FORCE: force,
+            Quantity.MOMENT: force * model.size,
+        }
+        amplitudes = without_noise(np.abs(self._values), kinds, scales)
+        lags = np.round(-np.degrees(np.angle(self._values)), 9) % 360 * (amplitudes > 0)
+        outcome.parts.append(Heading(f"Case {case.name}"))
+        outcome.parts += ["Its loads are amplitudes as written; their functions play no part."] * case.varies
+        outcome.parts += ["Motion is relative to the ground."] * self._excitation.shakes_ground
+        outcome.parts += [
+            f"Largest amplitude: {where}.",
+            Table(f"{prefix}/amplitudes", {"frequency": frequencies}, labels, amplitudes, kinds),
+            Table(
+                f"{prefix}/phases",
+                {"frequency": frequencies},
+                labels,
+                lags,
+                [Quantity.DEGREES] * len(labels),
+                "lags behind the load, from 0 to 360",
+            ),
+        ]
+        at_its_peak = (full * np.exp(-1j * np.angle(nodal[node, axis]))).real
+        outcome.shapes.append(
+            system.shape(f"{prefix}/at-peak", "deflection", f"{prefix} at {at}, its largest amplitude", at_its_peak)
+        )
+        return size, f"largest amplitude {where}, case {case.name}"
