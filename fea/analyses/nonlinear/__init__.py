@@ -1,0 +1,24 @@
+"""Large displacements of elastic trusses and frames."""
+
+from __future__ import annotations
+
+from fea.analyses.nonlinear.output import summarise, write_case
+from fea.analyses.nonlinear.refinement import converged_trace
+from fea.analyses.nonlinear.refusals import refuse_unsupported
+from fea.analyses.workspace import Workspace
+from fea.errors import AnalysisError, Message
+from fea.results.results import Outcome
+
+
+def run(workspace: Workspace, outcome: Outcome) -> None:
+    """A case that cannot be finished is written as far as it got, and the other cases still run."""
+    request = outcome.request
+    refuse_unsupported(workspace, request)
+    failures: list[Message] = []
+    for case in request.cases:
+        trace, estimate = converged_trace(workspace, request, case)
+        write_case(outcome, trace, estimate)
+        outcome.summary.append(summarise(trace))
+        failures += [trace.failure] if trace.failure else []
+    if failures:
+        raise AnalysisError(*failures)

@@ -1,0 +1,192 @@
+"""The tables, shape, remarks and warnings of a traced case."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fea.analyses.accuracy import NOTABLE, divisions_table, percent
+from fea.analyses.balance import balance_parts
+from fea.analyses.nonlinear.records import quantity_of
+from fea.analyses.nonlinear.refinement import Accuracy
+from fea.analyses.nonlinear.tracing import Trace
+from fea.analyses.remarks import describe_system, measured
+from fea.arrays import Floats, first_largest, largest
+from fea.assembly.deformed_members import DeformedMembers
+from fea.assembly.deformed_reactions import Reactions
+from fea.assembly.stresses import member_stresses
+from fea.errors import Message, warning
+from fea.model.directions import DOFS
+from fea.model.loading import LOAD_AXES
+from fea.results.results import Heading, Outcome, Part, Shape
+from fea.results.standard import Tables, drifts, own_springs, station_grid, supported_nodes
+from fea.results.table import Quantity, Table, without_noise
+from fea.solvers.path import PINPOINTED
+from fea.text.words import counted
+
+_LARGE_STRAIN = 0.05
+_LARGE_ROTATION = 0.1
+
+
+def write_case(outcome: Outcome, trace: Trace, accuracy: Accuracy) -> None:
+    state, model = trace.last, trace.model
+    members, reactions = DeformedMembers(state), Reactions(state)
+    force = max(reactions.force_scale, trace.body.applied.force_scale * largest(trace.rows[:, 0]))
+    make = Tables(model, f"{trace.request.name}/{trace.case.name}", force)
+    outcome.parts += [Heading(f"Case {trace.case.name}"), *_remarks(trace), *_path_tables(trace, make)]
+    if accuracy.is_auto:
+        size = "under 1e-10" if accuracy.error < 1e-10 else f"{accuracy.error:.0e}"
+        outcome.parts.append(f"The estimated relative error that the divisions leave is {size}.")
+        outcome.parts.append(divisions_table(model, make.prefix, trace.body.mesh.divisions))
+    outcome.warnings += [*trace.system.warnings, *_instability(trace), *_inaccuracy(trace, accuracy)]
+    outcome.warnings += [*_large_strain(trace, members), *_turned_local_loads(trace, members)]
+    centre = model.nodes.xyz.mean(axis=0)
+    sums = reactions.sums(members, centre)
+    outcome.parts.append(f"The last state, at load factor {state.factor:.7g}, follows. Sums are in its deformed shape.")
+    outcome.parts += balance_parts(model, sums, centre, max(force, largest(sums["loads"][:3])))
+    tables = _state_tables(trace, make, members, reactions)
+    outcome.parts += [f"Largest displacement: {_largest_displacement(trace)}.", *tables]
+    caption = f"case {trace.case.name}, load factor {state.factor:.6g}"
+    drawn = DeformedMembers(state.bare())
+    outcome.shapes.append(
+        Shape(tables[0].name, "deflection", caption, state.nodal, drawn.displacements_along, drawn.forces_along)
+    )
+
+
+def summarise(trace: Trace) -> str:
+    text = f"case {trace.case.name}: largest displacement {_largest_displacement(trace)}"
+    text += f", at load factor {trace.last.factor:.6g}"
+    if trace.path.critical:
+        first = trace.path.critical[0]
+        text += f"; first {'limit point' if first.is_limit else 'bifurcation'} at {first.state.factor:.6g}" * (
+            first.is_limit or first.is_bifurcation
+        )
+    return text
+
+
+def _remarks(trace: Trace) -> list[Part]:
+    path = trace.path
+    remarks: list[Part] = [describe_system(trace.system)]
+    remarks += [trace.imperfection.remark] if trace.imperfection else []
+    if trace.case.varies:
+        remarks.append("Its loads are taken as written, without their functions.")
+    if trace.body.applied.loads.ground.any():
+        remarks.append("Its ground acceleration is taken as steady.")
+    if trace.failure:
+        remarks.append("The path stops short of its end.")
+    if not path.critical:
+        remarks.append("The path has no limit point, and the tangent stiffness has no negative eigenvalue on it.")
+    if len(path.critical) > PINPOINTED:
+        remarks.append(f"Bifurcations past the first {PINPOINTED} critical points are placed only to within a step.")
+    return remarks
+
+
+def _path_tables(trace: Trace, make: Tables) -> list[Table]:
+    columns = ["factor", *(probe.label for probe in trace.probes)]
+    kinds = [Quantity.RATIO, *map(quantity_of, trace.probes)]
+    moved = max(largest(trace.last.nodal[:, :3]), largest(trace.last.nodal[:, 3:]) * trace.model.size)
+    scales = make.action_scales | {Quantity.LENGTH: moved, Quantity.ROTATION: moved / trace.model.size}
+
+    def cleaned(rows: Floats) -> Floats:
+        return without_noise(rows, kinds, scales)
+
+    tables = []
+    if len(trace.rows):
+        steps = {"step": np.arange(1, len(trace.rows) + 1)}
+        tables.append(Table(f"{make.prefix}/path", steps, columns, cleaned(trace.rows), kinds))
+    if critical := trace.path.critical:
+        labels = {
+            "point": np.arange(1, len(critical) + 1),
+            "kind": np.array(
+                ["limit" if each.is_limit else "bifurcation" if each.is_bifurcation else "turning" for each in critical]
+            ),
+        }
+        cells = cleaned(np.array([trace.read(each.state) for each in critical]))
+        cells = np.column_stack([cells, [each.after.negatives for each in critical]])
+        remark = "negative counts the tangent's negative eigenvalues past the point; with none, the shape is stable"
+        name = f"{make.prefix}/critical-points"
+        tables.append(Table(name, labels, [*columns, "negative"], cells, [*kinds, Quantity.RATIO], remark))
+    return tables
+
+
+def _state_tables(trace: Trace, make: Tables, members: DeformedMembers, reactions: Reactions) -> list[Table]:
+    model, nodal, stations = trace.model, trace.last.nodal, trace.request["stations"]
+    moved = 1e3 * trace.path.least_motion * model.size * abs(trace.last.factor)
+    tables = [make.displacements(nodal, moved=moved)]
+    if len(supported_nodes(model)):
+        tables.append(make.reactions(reactions.at_supports))
+    if len(model.members):
+        tables.append(make.end_forces(members.end_forces))
+        tables.append(make.internal_forces(stations, members.forces_along(*station_grid(model, stations))))
+        tables.append(make.stresses(member_stresses(members.diagrams)))
+    if own_springs(model).stop:
+        tables.append(make.spring_forces(reactions.spring_forces))
+    if len(model.storeys):
+        tables.append(make.storeys(drifts(model, nodal)))
+    return tables
+
+
+def _largest_displacement(trace: Trace) -> str:
+    """At a node, or along a member if that is clearly more."""
+    model, moves = trace.model, trace.last.nodal[:, :3]
+    node, axis = divmod(first_largest(moves), 3)
+    value, where = moves[node, axis], f"at node {model.nodes.ids[node]}"
+    if not model.members.is_truss.all():
+        member, station = station_grid(model, 21)
+        along = DeformedMembers(trace.last).displacements_along(member, station)
+        if largest(along) > 1.001 * abs(value):
+            k, axis = divmod(first_largest(along), 3)
+            value, where = along[k, axis], f"near x/L = {station[k]:.2g} of element {model.members.ids[member[k]]}"
+    return f"{DOFS[axis]} = {measured(value + 0.0, Quantity.LENGTH, model)} {where}"
+
+
+def _warning(trace: Trace, text: str) -> list[Message]:
+    return [warning(f"{trace.request.name}/{trace.case.name}: {text}", trace.request.row.at())]
+
+
+def _instability(trace: Trace) -> list[Message]:
+    forks = [
+        each for each in trace.path.critical if each.is_bifurcation and each.after.negatives > each.before.negatives
+    ]
+    if not forks:
+        return []
+    more = f", and {counted(len(forks) - 1, 'other')}" if len(forks) > 1 else ""
+    text = (
+        f"the path passes a bifurcation at load factor {forks[0].state.factor:.7g}{more}, and goes on along an "
+        "unstable branch; add imperfection= or a small disturbing load to follow the buckled shape"
+    )
+    return _warning(trace, text)
+
+
+def _inaccuracy(trace: Trace, accuracy: Accuracy) -> list[Message]:
+    if accuracy.error <= (trace.request["tolerance"] if accuracy.is_auto else NOTABLE):
+        return []
+    size = "far" if accuracy.error > 0.3 else f"about {percent(accuracy.error)}"
+    advice = "divide it further, or ease tolerance=" if accuracy.is_auto else "use divide=auto"
+    name = trace.model.members.ids[accuracy.worst]
+    return _warning(trace, f"results are likely {size} off, as elements are too long, most of all {name}; {advice}")
+
+
+def _large_strain(trace: Trace, members: DeformedMembers) -> list[Message]:
+    model, mesh = trace.model, trace.body.mesh
+    if not len(model.members):
+        return []
+    strain = np.abs(members.end_forces[:, 0]) / mesh.geometry.beams.EA
+    worst = first_largest(strain)
+    if strain[worst] <= _LARGE_STRAIN:
+        return []
+    text = f"element {model.members.ids[worst]} ends strained by {percent(strain[worst])}"
+    return _warning(trace, f"{text}, and is still taken as linear elastic; check the units and the loads")
+
+
+def _turned_local_loads(trace: Trace, members: DeformedMembers) -> list[Message]:
+    model, mesh = trace.model, trace.body.mesh
+    for loads in (model.loading.loads[kind] for kind in ("spread", "point") if kind in model.loading.loads):
+        turned = np.maximum.reduceat(2 * np.linalg.norm(members.curves.frame[1:], axis=0), mesh.first)
+        acts = (loads.axes == LOAD_AXES.index("local")) & (trace.case.factors[loads.case] != 0)
+        for k in np.flatnonzero(acts & (turned[loads.target] > _LARGE_ROTATION))[:1]:
+            text = (
+                f"in {trace.request.name}, this load keeps its first direction and does not turn with element "
+                f"{model.members.ids[loads.target[k]]}; write it in global axes if that is what you mean"
+            )
+            return [warning(text, loads.rows[loads.row[k]].at())]
+    return []

@@ -1,0 +1,71 @@
+"""What a large-displacement analysis cannot do rightly, refused at its line."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fea.analyses.workspace import Workspace
+from fea.assembly.deformed_ties import Levers
+from fea.errors import InputError, error
+from fea.model.model import Request
+
+
+def refuse_unsupported(workspace: Workspace, request: Request) -> None:
+    for refuse in (_refuse_no_torsion, _refuse_held_slaves, _refuse_moments_on_bars, _refuse_held_control):
+        refuse(workspace, request)
+
+
+def _refuse_no_torsion(workspace: Workspace, request: Request) -> None:
+    members = workspace.model.members
+    limp = np.flatnonzero(~members.is_truss & ~workspace.geometry.moves[:, 3])
+    if len(limp) and not workspace.model.is_plane:
+        text = (
+            f"{request.name} cannot follow element {members.ids[limp[0]]}: with J=0 nothing says how its section "
+            "turns; give it a J, and release rx at one end if it should carry no torque"
+        )
+        raise InputError(error(text, members.rows[limp[0]].at()))
+
+
+def _refuse_held_slaves(workspace: Workspace, request: Request) -> None:
+    model = workspace.model
+    levers = Levers(model, model.nodes.xyz)
+    if not len(levers):
+        return
+    swung = (workspace.geometry.support_directions @ levers.to_slaves).tocoo()
+    tie = levers.ties[swung.col // 3]
+    master = model.ties.master[tie]
+    is_fixed = (model.supports.held[master] | ~model.ties.dofs[tie])[:, 3:].all(axis=1)
+    settled = model.loading.loads.get("settlement")
+    if settled is not None:
+        is_fixed &= ~np.isin(master, settled.target[settled.values[:, 3:].any(axis=1)])
+    for k in np.flatnonzero(~is_fixed & (np.abs(swung.data) > 1e-12))[:1]:
+        node, row = np.nonzero(model.supports.held)[0][swung.row[k]], model.ties.rows[tie[k]]
+        text = (
+            f"{request.name} cannot hold node {model.nodes.ids[node]} where this {row.kind.word} constraint swings it "
+            f"round node {model.nodes.ids[master[k]]}; make the supported node the master, or hold it with a spring"
+        )
+        raise InputError(error(text, row.at()))
+
+
+def _refuse_moments_on_bars(workspace: Workspace, request: Request) -> None:
+    model = workspace.model
+    points = model.loading.loads.get("point")
+    if points is None or not request.cases:
+        return
+    acts = np.any([case.factors[points.case] for case in request.cases], axis=0)
+    for k in np.flatnonzero(acts & model.members.is_truss[points.target] & points.values[:, 3:].any(axis=1))[:1]:
+        text = f"{request.name} takes no moment along a truss; give its two end forces as nodal loads"
+        raise InputError(error(text, points.rows[points.row[k]].at()))
+
+
+def _refuse_held_control(workspace: Workspace, request: Request) -> None:
+    control, freedoms = request.control, workspace.freedoms
+    if control is None:
+        return
+    dof = 6 * control.index + control.direction
+    if freedoms.basis[[dof]].nnz:
+        return
+    for case in request.cases:
+        if not freedoms.imposed(workspace.loads.collect(case.factors, kinds=("settlement",)).settlement)[dof]:
+            text = f"{control.label} cannot be controlled: it is held, or nothing stiffens it"
+            raise InputError(error(text, request.row.at("control")))

@@ -1,0 +1,149 @@
+"""One case on one mesh, followed from rest to its end."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fea.analyses.imperfection import initial_shape
+from fea.analyses.nonlinear.estimate import Estimate, estimate_error
+from fea.analyses.nonlinear.records import default_probes, read_probes
+from fea.analyses.system import System
+from fea.analyses.workspace import Progress
+from fea.arrays import Floats, largest
+from fea.assembly.deformed import Deformable, Deformed
+from fea.assembly.deformed_reactions import Reactions
+from fea.errors import Message, error
+from fea.model.directions import DOFS
+from fea.model.loading import Case
+from fea.model.model import Request
+from fea.solvers.path import Path, PathEnds, evenly_spaced
+from fea.solvers.path_newton import Point
+
+# Arc length gives up on a load factor that has gone this far the wrong way.
+_LOWEST_FACTOR = -5.0
+# The share of the forces at work that a direction which was left out may carry.
+_IDLE_FORCE = 1e-4
+
+
+class Trace:
+    def __init__(self, system: System, request: Request, case: Case, progress: Progress) -> None:
+        self.system, self.request, self.case, self.model = system, request, case, system.model
+        self.by_arc_length = request["control"].casefold() == "arc-length"
+        self._progress = progress
+        applied = system.states([case])[0].applied  # the linear solution names any mechanism
+        self.imperfection = shape = initial_shape(system, request, case)
+        nodal = shape.nodal if shape else np.zeros((len(self.model.nodes), 6))
+        segments = shape.segments if shape else np.zeros((len(system.structure.mesh), 12))
+        steered = [6 * probe.index + probe.direction for probe in filter(None, [request.control])]
+        self.body = body = Deformable(applied, nodal, segments, steered)
+        gauge, self._end = np.append(np.zeros(body.size), 1.0), 1.0
+        if steered:
+            gauge, self._end = body.basis[steered].toarray()[0] * np.sign(request["target"]), abs(request["target"])
+        start = Point(body.at_rest(), body.is_conservative)
+        self.path = Path(start, body.weights, self._least_motion(), gauge, self.by_arc_length)
+        self.failure: Message | None = None
+        self.estimate = Estimate.exact(len(self.model.members))
+        self._steps: list[Deformed] = []
+        self._rows: list[list[float]] = []
+        for point in self._by_arc_length() if self.by_arc_length else self._by_goals():
+            self._record(point)
+        self.estimate = self.estimate.worse(self._estimate(self.path.point))
+        self.probes = request.probes or default_probes(self.model, request, self.last.nodal)
+        self._rows += [self.read(state) for state in self._steps]
+
+    @property
+    def last(self) -> Deformed:
+        """The last state that converged."""
+        return self.path.point.state
+
+    @property
+    def rows(self) -> Floats:
+        """The load factor and the probes, at each reported step."""
+        return np.array(self._rows).reshape(-1, 1 + len(self.probes))
+
+    def read(self, state: Deformed) -> list[float]:
+        return [state.factor, *read_probes(state.bare(), self.probes)]
+
+    def _record(self, point: Point[Deformed]) -> None:
+        if self.request.probes:
+            self._rows.append([point.state.factor, *read_probes(point.state, self.request.probes)])
+        else:  # what to follow is known only at the end
+            self._steps.append(point.state.bare())
+        self.estimate = self.estimate.worse(self._estimate(point))
+        done = len(self._rows) + len(self._steps)
+        self._progress(f"{self.request.name}/{self.case.name}", done, self.request["steps"])
+
+    def _estimate(self, point: Point[Deformed]) -> Estimate:
+        return estimate_error(point, self.path.weights, None if self.by_arc_length else self.path.gauge)
+
+    def _by_goals(self) -> Iterator[Point[Deformed]]:
+        steps = self.request["steps"]
+        for step in range(1, steps + 1):
+            for _ in self._walk(step * self._end / steps):
+                pass
+            if self.failure:
+                return
+            yield self.path.point
+
+    def _by_arc_length(self) -> Iterator[Point[Deformed]]:
+        states = [self.last.bare()]
+        for point in self._walk(self._end):
+            states.append(point.state.bare())
+            self._progress(f"{self.request.name}/{self.case.name}", 0, self.request["steps"])
+        if len(states) > 1:
+            yield from evenly_spaced(states, self.path.weights, self.request["steps"], self.body.is_conservative)
+
+    def _walk(self, goal: float) -> Iterator[Point[Deformed]]:
+        try:
+            for point in self.path.advance(goal):
+                yield point
+                if self._loaded_idle() is not None:
+                    raise PathEnds("idle")
+                if self.by_arc_length and not self.request.control and point.state.factor < _LOWEST_FACTOR:
+                    raise PathEnds("reversed")
+        except PathEnds as end:
+            text = f"{self.request.name}/{self.case.name} stops at load factor {self.last.factor:.7g}"
+            self.failure = error(f"{text}: {self._explain(end.cause)}", self.request.row.at())
+
+    def _explain(self, cause: str) -> str:
+        control, model = self.request.control, self.model
+        if cause == "turns-back" and control:
+            value = read_probes(self.last, [control])[0]
+            return f"the path turns back at {control.label} = {value:.7g}; use control=arc-length to go on"
+        if cause == "turns-back":
+            return "this is a limit point, the most that the structure carries here; use control=arc-length to go on"
+        if cause == "unmoved" and control:
+            return f"the loads do not move {control.label} at first; control another DOF, or use control=arc-length"
+        if cause == "invalid" and self.path.refused:
+            member = self.body.mesh.member[self.body.bending[self.path.refused.overbent][0]]
+            return f"element {model.members.ids[member]} bends too far for its divisions; use divide=auto"
+        if cause == "idle":
+            direction = self.system.freedoms.idle.directions[[self._loaded_idle()]].tocoo()
+            node, dof = divmod(int(direction.col[np.abs(direction.data).argmax()]), 6)
+            return (
+                f"the deformed shape loads {DOFS[dof]} of node {model.nodes.ids[node]}, which was left out as nothing "
+                "stiffens it; brace or support the node, or take away a release there"
+            )
+        if cause in ("reversed", "endless") and self.by_arc_length:
+            return "the path does not come to its end; scale the loads so that it does, or control a DOF"
+        return "no step from here converges, however short; look for a bar crushed flat, or add an imperfection"
+
+    def _loaded_idle(self) -> int | None:
+        idle = self.system.freedoms.idle
+        if not len(idle.slack):
+            return None
+        reactions = Reactions(self.last)
+        per_length = np.tile(np.repeat([1.0, self.model.size], 3), len(self.model.nodes))
+        shares = np.abs(reactions.on_idle) / (abs(idle.directions) @ per_length)
+        scale = max(reactions.force_scale, 1e-6 * self.body.applied.force_scale)
+        return int(shares.argmax()) if shares.max() > _IDLE_FORCE * scale else None
+
+    def _least_motion(self) -> float:
+        """A little of how far the loads would move the stiffest part, or free strains and settlements their nodes."""
+        applied, structure = self.body.applied, self.system.structure
+        stiffest = (structure.rigidity / structure.mode_lever**2).max(initial=0.0)
+        strained = largest(applied.loads.strain[:, 0] * self.model.members.length)
+        moved = max(applied.force_scale / stiffest if stiffest else 0.0, strained, largest(applied.imposed))
+        return 1e-3 * moved / self.model.size

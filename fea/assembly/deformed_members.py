@@ -1,0 +1,224 @@
+"""Forces and deflections along members in a deformed shape.
+
+Loads keep their direction, so statics is done in each member's first axes, about its deformed centre line.
+The forces are then turned into the axes of the section that they act on.
+"""
+
+from __future__ import annotations
+
+from copy import copy
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fea.arrays import Floats, Ints, sum_by
+from fea.assembly.deformed import Deformed
+from fea.assembly.diagrams import Diagrams
+from fea.assembly.pieces import Pieces, Samples
+from fea.assembly.polynomials import add, derivative, evaluate, multiply
+from fea.elements.corotational import Bent, across_axis, turn_shapes
+from fea.elements.rotations import compose, inverse, quaternion, rotated
+
+_FITTED = 0.5 - np.cos(np.linspace(0, np.pi, 5)) / 2  # where a quartic through the forces meets them
+
+
+class Curves(NamedTuple):
+    """Each segment's shape, in its member's first axes."""
+
+    span: Floats  # (3, segments)
+    frame: Floats  # (4, segments) the rotation halfway along
+    bend: Floats
+    wave: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitted(Diagrams):
+    """Diagrams whose forces are given."""
+
+    given: list[Floats] = field(default_factory=list)
+
+    @cached_property
+    def forces(self) -> list[Floats]:
+        return self.given
+
+
+class DeformedMembers:
+    def __init__(self, state: Deformed) -> None:
+        self.state, self.body = state, state.body
+        self.mesh, self.pieces = state.body.mesh, state.body.applied.pieces
+
+    @cached_property
+    def curves(self) -> Curves:
+        return _curves(self.state)
+
+    @cached_property
+    def end_forces(self) -> Floats:
+        """(members, 12), in the axes of the end sections."""
+        count = len(self.mesh.first)
+        at_i = self._in_sections(self._at_nodes[:, 0], self.mesh.first, np.zeros(count))
+        return np.hstack([at_i, self._in_sections(self._at_nodes[:, 1], self.mesh.last, np.ones(count))])
+
+    def forces_along(self, member: Ints, station: Floats) -> Floats:
+        """(k, 6) internal forces at x/L = station."""
+        return self._forces_at(*self._locate(member, station))
+
+    def displacements_along(self, member: Ints, station: Floats) -> Floats:
+        """(k, 3), global, at x/L = station."""
+        piece, offset = self._locate(member, station)
+        segment = self.pieces.segment[piece]
+        share = self._share(piece, offset)
+        at_ends = self.state.poses.moves[:, self.body.joints.ends[segment]]
+        sag = np.column_stack([evaluate(each[:, piece], offset) for each in self._sag_gained])
+        return (at_ends[..., 0] * (1 - share) + at_ends[..., 1] * share).T + self.mesh.geometry.to_global(member, sag)
+
+    @cached_property
+    def diagrams(self) -> Diagrams:
+        """For finding extremes: the forces alone, as a quartic on each piece."""
+        pieces, every = self.pieces, np.arange(len(self.pieces))
+        values = np.array([self._forces_at(every, place * pieces.length).T for place in _FITTED])
+        terms = np.einsum("tp,pqn->qtn", np.linalg.inv(np.vander(_FITTED, increasing=True)), values)
+        terms /= pieces.length ** np.arange(len(_FITTED))[:, None]
+        nothing = np.zeros((len(self.mesh), 12))
+        return _Fitted(pieces, nothing, nothing, self.end_forces, self.body.applied.loads.strain, given=list(terms))
+
+    @cached_property
+    def loads_on_sections(self) -> Pieces:
+        """The loads times their factor, in the axes of the middle of their segment."""
+        pieces, back, factor = copy(self.pieces), inverse(self.curves.frame), self.state.factor
+
+        def turned(segment: Ints, actions: Floats) -> Floats:
+            return factor * np.vstack([rotated(back[:, segment], each) for each in np.split(actions, 2)])
+
+        segment, distance, actions = self.pieces.samples
+        vars(pieces).pop("equivalent_loads", None)
+        vars(pieces).update(
+            samples=Samples(segment, distance, turned(segment, actions.T).T),
+            intensity=factor * rotated(back[:, None, pieces.segment], self.pieces.intensity),
+            jumps=turned(pieces.segment, self.pieces.jumps),
+        )
+        return pieces
+
+    def places_of_loads(self) -> Floats:
+        """(k, 3): where each sample of the loads is, as the elements' own shapes carry it."""
+        segment, distance, _ = self.pieces.samples
+        member = self.mesh.member[segment]
+        piece = np.minimum(self.pieces.after(member, distance), self._last_pieces[segment])
+        local = np.column_stack([evaluate(each[:, piece], distance - self.pieces.start[piece]) for each in self._line])
+        return self._places[self.body.joints.ends[segment, 0]] + self.mesh.geometry.to_global(member, local)
+
+    @cached_property
+    def _last_pieces(self) -> Ints:
+        return np.searchsorted(self.pieces.segment, np.arange(len(self.mesh)), side="right") - 1
+
+    @cached_property
+    def _places(self) -> Floats:
+        return self.body.joints.places + self.state.poses.moves.T
+
+    @cached_property
+    def _at_nodes(self) -> Floats:
+        """(members, 2, 6): what the nodes put on each member, in its first axes."""
+        state, body, mesh = self.state, self.body, self.mesh
+        forces = -state.factor * body.end_loads
+        for group, response in zip(body.groups, state.responses, strict=True):
+            forces[group.segments[:, None], group.elements.dofs] += response.end_forces
+        forces = forces.reshape(-1, 2, 6)
+        side = np.where(mesh.is_zone[:, None], (mesh.start > 0)[:, None], [0, 1])
+        end = 2 * mesh.member[:, None] + side
+        arms = self._places[body.joints.ends] - self._places[body.model.members.ends.ravel()[end]]
+        forces[..., 3:] += np.cross(arms, forces[..., :3])
+        forces[mesh.joins, 0] = forces[mesh.joins - 1, 1] = 0.0
+        total = sum_by(end.ravel(), forces.reshape(-1, 6), 2 * len(mesh.first)).reshape(-1, 12)
+        return mesh.geometry.to_local(np.arange(len(total)), total).reshape(-1, 2, 6)
+
+    @cached_property
+    def _shares(self) -> Floats:
+        """(2, pieces): x/L of the segment, as a polynomial on each piece."""
+        pieces, mesh = self.pieces, self.mesh
+        return np.array([pieces.start - mesh.start[pieces.segment], np.ones(len(pieces))]) / mesh.length[pieces.segment]
+
+    def _sag(self, curves: Curves) -> list[Floats]:
+        """The offset from the chord that bend and wave make."""
+        segment, share = self.pieces.segment, self._shares
+        hump = add(share, -multiply(share, share)) * self.mesh.length[segment]
+        s_curve = add(2 * multiply(hump, share), -hump)
+        bend, wave = (rotated(curves.frame, across_axis(each))[:, segment] for each in (curves.bend, curves.wave))
+        return [add(-hump / 2 * bend[axis], s_curve * wave[axis]) for axis in range(3)]
+
+    @cached_property
+    def _line(self) -> list[Floats]:
+        """The centre line, from each segment's end i."""
+        span = self.curves.span[:, self.pieces.segment]
+        return [add(self._shares * span[axis], sag) for axis, sag in enumerate(self._sag(self.curves))]
+
+    @cached_property
+    def _sag_of_loads(self) -> list[Floats]:
+        """What the loads along a segment add, with its ends held."""
+        pieces, mesh = self.loads_on_sections, self.mesh
+        if not len(pieces.samples.segment):
+            return [np.zeros((1, len(pieces)))] * 3
+        on_segments = copy(pieces)  # a load on the face of the zone at j belongs to the segment before it
+        at_face = pieces.opens_segment & mesh.is_zone[pieces.segment] & ~pieces.opens_member
+        vars(on_segments).update(jumps=pieces.jumps * ~at_face)
+        unstrained, held = np.zeros((len(mesh.first), 3)), np.zeros((len(mesh), 12))
+        local = Diagrams(on_segments, held, -pieces.equivalent_loads, held, unstrained).deflections
+        terms = np.array([add(each, 0 * add(*local)) for each in local])
+        return list(rotated(self.curves.frame[:, None, pieces.segment], terms))
+
+    @cached_property
+    def _sag_gained(self) -> list[Floats]:
+        at_rest = self._sag(_curves(self.body.at_rest()))
+        return [add(a, b, -c) for a, b, c in zip(self._sag(self.curves), self._sag_of_loads, at_rest, strict=True)]
+
+    @cached_property
+    def _resultants(self) -> list[Floats]:
+        """Forces and moments on the cut face, in the member's first axes."""
+        pieces, mesh, factor, start = self.pieces, self.mesh, self.state.factor, self._at_nodes[:, 0]
+        opens, jumps = pieces.opens_member, -factor * pieces.jumps
+        force = [pieces.integrate(-factor * pieces.intensity[k], opens, -start[:, k], jumps[k]) for k in range(3)]
+        # Where an end has slid along a release or a spring, the centre line has a gap.
+        ends, first = self.body.joints.ends, np.flatnonzero(pieces.opens_segment)
+        before = np.roll(ends[:, 1], 1)
+        before[mesh.first] = self.body.model.members.ends[:, 0]
+        gaps = mesh.geometry.to_local(mesh.member, self._places[ends[:, 0]] - self._places[before])
+        carried = np.array([each[0, first] for each in force]) - jumps[:3, first] * ~mesh.is_zone
+        jumps[3:, first] -= np.cross(gaps, carried.T).T
+        slope, moments = [derivative(each) for each in self._line], []
+        for axis, (p, q) in enumerate(((1, 2), (2, 0), (0, 1))):
+            rate = add(multiply(slope[q], force[p]), -multiply(slope[p], force[q]))
+            moment = pieces.integrate(rate, opens, -start[:, 3 + axis], jumps[3 + axis])
+            sag = self._sag_of_loads
+            moments.append(add(moment, multiply(sag[q], force[p]), -multiply(sag[p], force[q])))
+        return force + moments
+
+    def _locate(self, member: Ints, station: Floats) -> tuple[Ints, Floats]:
+        distance = station * self.body.model.members.length[member]
+        piece = self.pieces.before(member, distance)
+        return piece, distance - self.pieces.start[piece]
+
+    def _share(self, piece: Ints, offset: Floats) -> Floats:
+        return evaluate(self._shares[:, piece], offset)
+
+    def _forces_at(self, piece: Ints, offset: Floats) -> Floats:
+        actions = np.column_stack([evaluate(each[:, piece], offset) for each in self._resultants])
+        return self._in_sections(actions, self.pieces.segment[piece], self._share(piece, offset))
+
+    def _in_sections(self, actions: Floats, segment: Ints, share: Floats) -> Floats:
+        curves, (of_bend, of_wave) = self.curves, turn_shapes(share)
+        turn = quaternion(curves.bend[:, segment] * of_bend + curves.wave[:, segment] * of_wave)
+        back = inverse(compose(curves.frame[:, segment], turn))
+        return np.vstack([rotated(back, actions.T[:3]), rotated(back, actions.T[3:])]).T
+
+
+def _curves(state: Deformed) -> Curves:
+    """A bar's sections turn with its chord, by the shortest way."""
+    body, every = state.body, np.arange(len(state.body.mesh))
+    frames = body.frames_of(every)
+    shift, at_i, at_j = frames.local(*state.ends_of(every))
+    span = shift + np.outer((1.0, 0.0, 0.0), body.mesh.length)
+    off_axis = np.hypot(span[1], span[2])
+    axis = np.where(off_axis > 0, -across_axis(span) / np.where(off_axis > 0, off_axis, 1.0), [[0.0], [0.0], [1.0]])
+    with_chord = quaternion(axis * np.arctan2(off_axis, span[0]))
+    bent = Bent(frames.beams, shift, *(np.where(body.is_bar, with_chord, each) for each in (at_i, at_j)))
+    return Curves(span, bent.frame, bent.bend * ~body.is_bar, bent.wave * body.is_frame)
