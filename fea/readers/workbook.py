@@ -161,14 +161,13 @@ def _add_bars(draft: Draft, table: SheetTable, entries: dict[str, _Entry], per_l
         if section not in sections:
             sections[section] = f"s{len(sections) + 1}"
             draft.add(language.SECTION, origin, name=sections[section], A=section[0], Iz=section[1], mass=mass or None)
+        if not entry.get("I"):
+            draft.error("I must be positive, not 0", origin.fields["Iz"])
         i, j = (f"{entry.get(end):.0f}" for end in ("N1", "N2"))
         draft.add(
-            language.ELEMENT, origin, id=name, type="frame" if entry.get("I") else "truss", i=i, j=j,
+            language.ELEMENT, origin, id=name, type="frame", i=i, j=j,
             material=materials[material], section=sections[section],
         )  # fmt: skip
-    if pinned := [name for name, entry in entries.items() if not entry.get("I")]:
-        text = f"bars whose I is 0 or blank carry axial force alone: {listed(pinned)}"
-        draft.warn(text, table.at(entries[pinned[0]].row, "I"))
 
 
 def _chosen_meaning(whole: Location, overrides: Mapping[str, str]) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from fea.model.draft import Row
@@ -10,17 +11,21 @@ from fea.text.numbers import NUMBER
 from fea.text.words import quoted
 
 
-def format_value(value: Any) -> str:
+def _shortest(value: float) -> str:
+    return repr(float(value) + 0.0).removesuffix(".0").replace("e+", "e").replace("e-0", "e-")
+
+
+def format_value(value: Any, number: Callable[[float], str] = _shortest) -> str:
     """Numbers keep every digit that they need to be read back the same."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return repr(float(value) + 0.0).removesuffix(".0").replace("e+", "e").replace("e-0", "e-")
+        return number(value)
     if isinstance(value, range):
         return f"{value[0]}:{value[-1]}" + (f":{value.step}" if value.step != 1 else "")
     if isinstance(value, tuple):
         items = [item for each in value for item in (each if isinstance(each, tuple) else (each,))]
-        text = " ".join(map(format_value, items))
+        text = " ".join(format_value(item, number) for item in items)
         return text if len(items) == 1 else f"({text})"
     if isinstance(value, str):
         return f'"{value}"' if NUMBER.fullmatch(value) and not value.isalnum() else quoted(value)
@@ -35,7 +40,7 @@ def row_fields(row: Row) -> list[str]:
         for name in kind.positional
         if kind.by_name[name.casefold()].type in (Type.NAME, Type.TARGETS, Type.CHOICE) and row[name] is not None
     ]
-    fields = [format_value(row[name]) for name in leading]
+    fields = [row[name] if name == "type" else format_value(row[name]) for name in leading]
     if kind.rest:
         fields += row[kind.rest.name]
     if kind.free:

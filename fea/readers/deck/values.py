@@ -8,6 +8,7 @@ from typing import Any
 from fea import limits
 from fea.model.fields import Field, Type
 from fea.readers.deck.parameters import Parameters
+from fea.readers.deck.paths import fill_path
 from fea.readers.deck.syntax import Expression, Group, Quoted, Range, Value
 from fea.text.numbers import NUMBER, shortened
 from fea.text.words import did_you_mean, name_key
@@ -42,7 +43,10 @@ def _word(field: Field, value: Value, parameters: Parameters) -> str:
 
 
 def _text(field: Field, value: Value, parameters: Parameters) -> str:
-    return ":".join(value) if isinstance(value, Range) else _word(field, value, parameters)
+    text = ":".join(value) if isinstance(value, Range) else _word(field, value, parameters)
+    if field.name == "path" and isinstance(value, Quoted):
+        return fill_path(text, lambda expression: parameters.number(Expression(expression)))
+    return text
 
 
 def _name(field: Field, value: Value, parameters: Parameters) -> str:
