@@ -3,27 +3,41 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.linalg.lapack import dpbtrf, dtbtrs
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from fea.arrays import Floats, Sparse
+from fea.solvers.memory import require_memory
+
+_NOT_WORTH_ORDERING = 100  # nor the import that it takes
+
+
+class Band:
+    """A narrow numbering of a CSR matrix that has no duplicates."""
+
+    def __init__(self, matrix: Sparse) -> None:
+        self.size = matrix.shape[0]
+        self.order = np.arange(self.size)
+        if self.size > _NOT_WORTH_ORDERING:
+            from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+            self.order = reverse_cuthill_mckee(matrix, symmetric_mode=True).astype(np.intp)
+        self.place = np.empty_like(self.order)
+        self.place[self.order] = np.arange(self.size)
+        self.column = np.repeat(self.place, np.diff(matrix.indptr))
+        self.depth = self.place[matrix.indices] - self.column
+        self.width = int(self.depth.max(initial=0)) + 1
 
 
 class Banded:
-    def __init__(self, matrix: Sparse) -> None:
-        size = matrix.shape[0]
-        self._order = reverse_cuthill_mckee(sp.csr_array(matrix), symmetric_mode=True) if size else np.arange(0)
-        self._place = np.argsort(self._order)
-        entries = sp.coo_array(matrix)
-        row, column = self._place[entries.row], self._place[entries.col]
-        lower = row >= column
-        band = np.zeros((int((row - column).max(initial=0)) + 1, size), order="F")
-        band[(row - column)[lower], column[lower]] = entries.data[lower]
-        band, failed = dpbtrf(band, lower=True, overwrite_ab=True) if size else (band, 0)
+    def __init__(self, band: Band, data: Floats) -> None:
+        require_memory(8 * band.width * band.size, band.size)
+        self._order, self._place = band.order, band.place
+        lower = band.depth >= 0
+        stored = np.zeros((band.width, band.size), order="F")
+        stored[band.depth[lower], band.column[lower]] = data[lower]
+        self._stored, failed = dpbtrf(stored, lower=True, overwrite_ab=True) if band.size else (stored, 0)
         if failed:
             raise np.linalg.LinAlgError
-        self._band = band
 
     def forward(self, b: Floats) -> Floats:
         return self._triangular(b[self._order], "N")
@@ -35,4 +49,4 @@ class Banded:
         return self.backward(self.forward(b))
 
     def _triangular(self, b: Floats, transpose: str) -> Floats:
-        return dtbtrs(self._band, b, "L", transpose)[0] if b.size else b
+        return dtbtrs(self._stored, b, "L", transpose)[0] if b.size else b

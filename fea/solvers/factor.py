@@ -8,7 +8,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from fea.arrays import Floats, Sparse, largest
-from fea.solvers.banded import Banded
+from fea.solvers.banded import Band, Banded
+from fea.timings import timed
+
+# A band solves faster than fronts do while it has at most this many diagonals, or this many entries.
+_NARROW, _SMALL_BAND = 64, 1_000_000
+_CHEAP_COUNT = 400_000
 
 
 class Factor(Protocol):
@@ -26,26 +31,69 @@ class Factor(Protocol):
 
 def factorise(matrix: Sparse) -> Factor | None:
     """The Cholesky factor, or None if the matrix is not positive definite."""
+    matrix = _canonical(matrix)
+    if not (np.isfinite(matrix.data).all() and (matrix.diagonal() > 0).all()):
+        return None
     try:
-        return Banded(matrix)
+        return _cholesky(matrix)
     except np.linalg.LinAlgError:
         return None
 
 
+def _cholesky(matrix: Sparse) -> Factor:
+    with timed("ordering"):
+        band = Band(matrix)
+    if _is_narrow(band):
+        with timed("factorisation"):
+            return Banded(band, matrix.data)
+    del band
+    from fea.solvers.fronts import plan_for
+    from fea.solvers.multifrontal import Multifrontal
+    from fea.solvers.peeling import Peeled, peel
+
+    with timed("factorisation"):
+        rounds, core = peel(matrix)
+    if any((each.pivots < 0).any() for each in rounds):
+        raise np.linalg.LinAlgError
+    if rounds:
+        return Peeled(rounds, _cholesky(_canonical(core)))
+    with timed("ordering"):
+        plan = plan_for(matrix)
+    with timed("factorisation"):
+        return Multifrontal(plan, matrix)
+
+
 def counting_is_cheap(matrix: Sparse) -> bool:
     """Whether `count_negative` costs less than finding a few eigenvalues does."""
-    return bool(matrix.shape[0] <= 20_000)
+    return bool(matrix.shape[0] <= _CHEAP_COUNT)
 
 
 def count_negative(matrix: Sparse) -> int | None:
     """How many eigenvalues are negative, by Sylvester's law of inertia; None if a pivot is zero."""
-    from scipy.sparse.linalg import splu
+    from fea.solvers.dissection import LEAF
+    from fea.solvers.fronts import plan_for
+    from fea.solvers.multifrontal import negative_pivots
+    from fea.solvers.peeling import peel
 
-    try:
-        factors = splu(sp.csc_array(matrix), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-    except RuntimeError:
-        return None
-    return int((factors.U.diagonal() < 0).sum()) if np.array_equal(factors.perm_r, factors.perm_c) else None
+    with timed("Sturm count"):
+        matrix = _canonical(matrix)
+        if not np.isfinite(matrix.data).all():
+            return None
+        rounds, core = peel(matrix) if matrix.shape[0] > LEAF else ([], matrix)
+        core = _canonical(core) if rounds else matrix
+        count = negative_pivots(plan_for(core), core.data) if core.shape[0] else 0
+        return None if count is None else count + sum(int((each.pivots < 0).sum()) for each in rounds)
+
+
+def _is_narrow(band: Band) -> bool:
+    return band.width <= _NARROW or band.width * band.size <= _SMALL_BAND
+
+
+def _canonical(matrix: Sparse) -> Sparse:
+    """A copy in CSR form, sorted and without duplicates."""
+    matrix = sp.csr_array(matrix, dtype=float, copy=True)
+    matrix.sum_duplicates()
+    return matrix
 
 
 def weakest(matrix: Sparse, factor: Factor) -> float:

@@ -1,0 +1,133 @@
+"""Sparse Cholesky factors and Sturm counts on dense fronts.
+
+BLAS sees each row-major lower triangle as a column-major upper one, so no block is ever copied.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy.linalg
+from scipy.linalg.blas import dgemm, dsyrk, dtrsm, dtrsv
+from scipy.linalg.lapack import dpotrf
+
+from fea.arrays import Floats, Sparse
+from fea.solvers.banded import Band, Banded
+from fea.solvers.fronts import Front, Plan
+from fea.solvers.memory import require_memory
+
+_BYTES_A_ROW = 600  # about what the leaves' band and their coupling take
+
+
+class Multifrontal:
+    """The leaves' columns of the factor are mostly fill, so they are not kept.
+
+    One narrow band factorises all the leaves again, and the matrix's own entries couple them to the rest.
+    """
+
+    def __init__(self, plan: Plan, matrix: Sparse) -> None:
+        size = matrix.shape[0]
+        kept = np.cumsum([0 if front.is_leaf else front.panel_size for front in plan.fronts])
+        require_memory(8 * int((kept + plan.working_size(0)).max()) + _BYTES_A_ROW * size, size)
+        store = np.zeros(kept[-1])  # in one piece, for which the system gives large pages
+        ends = dict(zip((front.start for front in plan.fronts), kept.tolist(), strict=True))
+
+        def zeros(front: Front) -> Floats:
+            end = ends[front.start]
+            return np.zeros(front.panel_size) if front.is_leaf else store[end - front.panel_size : end]
+
+        in_leaf = np.repeat([f.is_leaf for f in plan.fronts], [f.stop - f.start for f in plan.fronts])
+        position = np.cumsum(~in_leaf) - 1
+        self._blocks = []
+        for front, pivots, below, update in plan.assemble(matrix.data, zeros):
+            if dpotrf(pivots.T, clean=False, overwrite_a=True)[1]:
+                raise np.linalg.LinAlgError
+            _eliminate(pivots.T, below, update)
+            if not front.is_leaf:
+                start = int(position[front.start])
+                self._blocks.append((start, start + len(pivots), position[front.border], pivots.T, below))
+        self._inner, self._outer = plan.order[in_leaf], plan.order[~in_leaf]
+        self._place = np.argsort(np.append(self._inner, self._outer))
+        rows = matrix[self._inner]
+        leaves, self._coupling = rows[:, self._inner], rows[:, self._outer]
+        self._transposed = self._coupling.T.tocsr()
+        self._leaves = Banded(Band(leaves), leaves.data)
+
+    def forward(self, b: Floats) -> Floats:
+        inner = self._leaves.forward(b.take(self._inner, axis=0))
+        outer = np.ascontiguousarray(b.take(self._outer, axis=0) - self._transposed @ self._leaves.backward(inner))
+        self._sweep_up(outer)
+        return np.concatenate([inner, outer])
+
+    def backward(self, y: Floats) -> Floats:
+        outer = np.array(y[len(self._inner) :], dtype=float, order="C")
+        self._sweep_down(outer)
+        inner = self._leaves.backward(y[: len(self._inner)] - self._leaves.forward(self._coupling @ outer))
+        return np.concatenate([inner, outer]).take(self._place, axis=0)
+
+    def solve(self, b: Floats) -> Floats:
+        return self.backward(self.forward(b))
+
+    def _sweep_up(self, x: Floats) -> None:
+        if x.size == len(x):
+            x = x.ravel()
+            for start, stop, border, upper, below in self._blocks:
+                dtrsv(upper, x, 1, start, 0, 1, 0, 1)  # transposed and in place; keywords would cost more
+                x[border] -= below.dot(x[start:stop])
+        elif x.size:
+            for start, stop, border, upper, below in self._blocks:
+                dtrsm(1.0, upper, x[start:stop].T, side=1, overwrite_b=True)
+                x[border] = x.take(border, axis=0) - below.dot(x[start:stop])
+
+    def _sweep_down(self, x: Floats) -> None:
+        if x.size == len(x):
+            x = x.ravel()
+            for start, stop, border, upper, below in reversed(self._blocks):
+                x[start:stop] -= x[border].dot(below)
+                dtrsv(upper, x, 1, start, 0, 0, 0, 1)
+        elif x.size:
+            for start, stop, border, upper, below in reversed(self._blocks):
+                own = x[start:stop].T
+                if len(border):
+                    dgemm(-1.0, x.take(border, axis=0).T, below.T, 1.0, own, trans_b=True, overwrite_c=True)
+                dtrsm(1.0, upper, own, side=1, trans_a=True, overwrite_b=True)
+
+
+def negative_pivots(plan: Plan, data: Floats) -> int | None:
+    """None if a pivot is zero. Each front is dropped once it has been eliminated."""
+    require_memory(8 * max(plan.working_size(4)), len(plan.order))
+    count = 0
+    for _, pivots, below, update in plan.assemble(data, lambda front: np.zeros(front.panel_size)):
+        upper, failed = dpotrf(pivots.T, clean=False)
+        if not failed:
+            _eliminate(upper, below, update)
+        elif (negative := _eliminate_indefinite(pivots, below, update)) is None:
+            return None
+        else:
+            count += negative
+    return count
+
+
+def _eliminate(upper: Floats, below: Floats, update: Floats) -> None:
+    if len(below):
+        dtrsm(1.0, upper, below.T, trans_a=True, overwrite_b=True)
+        dsyrk(-1.0, below.T, 1.0, update.T, trans=True, overwrite_c=True)
+
+
+def _eliminate_indefinite(pivots: Floats, below: Floats, update: Floats) -> int | None:
+    """By Bunch-Kaufman pivoting within the block. Gives its number of negative eigenvalues."""
+    lower, middle, order = scipy.linalg.ldl(pivots, overwrite_a=True, check_finite=False)
+    values = middle.diagonal().copy()
+    if not np.isfinite(values).all():
+        return None
+    pairs = np.flatnonzero(middle.diagonal(-1))[:, None] + np.arange(2)
+    values[pairs], turns = np.linalg.eigh(middle[pairs[:, :, None], pairs[:, None, :]])
+    if not values.all():
+        return None
+    if len(below):
+        spread = dtrsm(1.0, lower[order].T, below.take(order, axis=1).T, trans_a=True, diag=True, overwrite_b=True)
+        spread[pairs] = turns.transpose(0, 2, 1) @ spread[pairs]
+        spread /= np.sqrt(np.abs(values))[:, None]
+        for sign in (1.0, -1.0):
+            if (alike := sign * values > 0).any():
+                dsyrk(-sign, spread[alike].T, 1.0, update.T, overwrite_c=True)
+    return int((values < 0).sum())
