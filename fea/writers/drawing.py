@@ -29,9 +29,9 @@ class Drawing:
         self.member, rank = expand(counts)
         self.stations: Floats = np.column_stack([rank, rank + 1]) / counts[self.member, None]
         inside = rank > 0
-        self._inner_member, self._inner_station = self.member[inside], self.stations[inside, 0]
-        start, end = nodes.xyz[members.ends[self._inner_member]].transpose(1, 0, 2)
-        self.points: Floats = np.vstack([nodes.xyz, start + self._inner_station[:, None] * (end - start)])
+        self.inner_member, self.inner_station = self.member[inside], self.stations[inside, 0]
+        start, end = nodes.xyz[members.ends[self.inner_member]].transpose(1, 0, 2)
+        self.points: Floats = np.vstack([nodes.xyz, start + self.inner_station[:, None] * (end - start)])
         first = np.where(inside, len(nodes) + np.cumsum(inside) - 1, members.ends[self.member, 0])
         second = np.where(np.roll(inside, -1), np.roll(first, -1), members.ends[self.member, 1])
         self.springs: Ints = np.flatnonzero(model.springs.ends[:, 1] != GROUND)
@@ -39,9 +39,9 @@ class Drawing:
 
     def displacements(self, shape: Shape) -> Floats:
         """(points, 3)."""
-        if not len(self._inner_member):
+        if not len(self.inner_member):
             return shape.nodal[:, :3].copy()
-        return np.vstack([shape.nodal[:, :3], shape.displacements(self._inner_member, self._inner_station)])
+        return np.vstack([shape.nodal[:, :3], shape.displacements(self.inner_member, self.inner_station)])
 
     def forces(self, shape: Shape) -> Floats | None:
         """(lines, 6) internal forces at the middle of each line; 0 on springs."""

@@ -1,0 +1,44 @@
+// Histories, spectra, frequency responses and load paths.
+
+const CURVE_COLOURS = [COLOURS.positive, COLOURS.negative, COLOURS.support, COLOURS.spring, "#b8860b", COLOURS.ink];
+const FEW_POINTS = 60;
+
+function curveTrace({ name, remark, joined, ...curve }) {
+  const [x, y] = [unpacked(curve.x), unpacked(curve.y)];
+  return {
+    x,
+    y,
+    name: plain(remark ? `${name}: ${remark}` : name),
+    mode: !joined ? "markers" : x.length <= FEW_POINTS ? "lines+markers" : "lines",
+    line: { width: 1.6 },
+    marker: { size: joined ? 4 : 9 },
+    hovertemplate: `${plain(name)}<br>%{x:.6~g}, %{y:.6~g}<extra></extra>`,
+  };
+}
+
+const charts = {
+  start() {
+    fillPicker(element("chart"), data.charts, (chart) => chart.name);
+    element("chart").onchange = () => this.draw();
+    this.draw();
+  },
+
+  draw() {
+    const { graphs } = data.charts[element("chart").value];
+    const holder = element("graphs");
+    for (const old of holder.children) Plotly.purge(old);
+    holder.replaceChildren(...graphs.map(() => document.createElement("div")));
+    graphs.forEach((graph, k) => {
+      const axis = (text) => ({ title: { text: plain(text) }, exponentformat: "e", automargin: true, zerolinecolor: COLOURS.quiet });
+      const layout = {
+        xaxis: axis(graph.xTitle),
+        yaxis: { ...axis(graph.yTitle), type: graph.isLog ? "log" : "linear" },
+        colorway: CURVE_COLOURS,
+        showlegend: true,
+        legend: { orientation: "h", y: 1.02, yanchor: "bottom" },
+        margin: { t: 40, r: 30, b: 50 },
+      };
+      Plotly.newPlot(holder.children[k], graph.curves.map(curveTrace), layout, { ...PLOT_CONFIG, modeBarButtons: [["toImage", "resetScale2d"]] });
+    });
+  },
+};

@@ -1,0 +1,189 @@
+"""Everything that the page shows, as data for its scripts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from fea.arrays import Floats, largest
+from fea.model.directions import DOFS, INTERNAL_FORCES
+from fea.results.results import Animation, Outcome, Results, Shape
+from fea.results.table import ACTIONS, MOTIONS, Quantity
+from fea.writers.page.packing import packed, trails
+from fea.writers.page.sections import report_sections
+from fea.writers.scene import conditions
+from fea.writers.scene.captions import measured, unit_of
+from fea.writers.scene.charts import Chart, charts_of
+from fea.writers.scene.diagrams import SIDES, Loaded, diagram_title, diagrams_of, is_crowded, loaded_states
+from fea.writers.scene.loads import load_marks, loaded_cases
+from fea.writers.scene.skeleton import Skeleton
+
+Json: TypeAlias = dict[str, Any]
+
+_SMOOTH_POINTS = 6_000  # beyond which members are straight while they move
+_ANIMATED_POINTS = 1_000_000  # over all the frames of one history
+_MOST_LABELS = 40
+
+
+def contents_of(results: Results) -> Json:
+    skeleton, model = Skeleton(results), results.model
+    views: list[Json] = [{"group": "Model", "name": "model", "kind": "model"}]
+    views += [_loads(skeleton, case) for case in loaded_cases(model)]
+    views += [
+        {"group": outcome.request.name, **view}
+        for outcome in results.outcomes
+        for view in _views(results, skeleton, outcome)
+    ]
+    return {
+        "structure": _structure(skeleton),
+        "views": views,
+        "charts": [_chart(chart) for outcome in results.outcomes for chart in charts_of(results, outcome)],
+        "sections": report_sections(results),
+        "problems": [message.text for failure in results.failures for message in failure.messages],
+        "warnings": len(results.warnings),
+    }
+
+
+def _structure(skeleton: Skeleton) -> Json:
+    """Points are measured from their centre, so that single precision serves a model far from the origin."""
+    model = skeleton.model
+    supports, joints = conditions.supports(skeleton), conditions.joints(skeleton)
+    members = model.members
+    return {
+        "isPlane": model.is_plane,
+        "up": model.up,
+        "size": skeleton.size,
+        "unit": skeleton.unit,
+        "isCrowded": is_crowded(model),
+        "movesRoughly": len(skeleton.points) > _SMOOTH_POINTS,
+        "centre": _centre(skeleton).tolist(),
+        "points": _placed(skeleton, skeleton.points),
+        "path": packed(trails(skeleton.lines), "i4"),
+        "roughPath": packed(trails(skeleton.rough_lines), "i4"),
+        "roughCount": skeleton.rough_count,
+        "innerMember": packed(skeleton.inner_member, "i4"),
+        "innerStation": packed(skeleton.inner_station),
+        "nodes": model.nodes.ids,
+        "members": members.ids,
+        "ends": packed(members.ends, "i4"),
+        "axes": packed(skeleton.axes),
+        "section": packed(members.section, "i4"),
+        "sections": model.sections.ids,
+        "supports": [{"node": each.node, "kind": each.kind, "held": each.held} for each in supports],
+        "joints": _placed(skeleton, joints.points),
+        "jointTexts": [
+            f"element {members.ids[member]}: {'end spring' if is_spring else 'release'} in {dofs}"
+            for member, is_spring, dofs in zip(joints.member, joints.is_spring, joints.dofs, strict=True)
+        ],
+        "ties": _placed(skeleton, conditions.ties(model)),
+        "motions": [{"index": k, "name": DOFS[k], "unit": unit_of(MOTIONS[k], model)} for k in model.directions],
+    }
+
+
+def _centre(skeleton: Skeleton) -> Floats:
+    return (skeleton.points.min(axis=0) + skeleton.points.max(axis=0)) / 2
+
+
+def _placed(skeleton: Skeleton, points: Floats) -> dict[str, str]:
+    return packed(points - _centre(skeleton))
+
+
+def _loads(skeleton: Skeleton, case: int) -> Json:
+    marks = load_marks(skeleton, case)
+    places = np.array([point for point, _ in marks.labels]).reshape(-1, 3)
+    return {
+        "group": "Model",
+        "name": f"loads, case {marks.case}",
+        "kind": "loads",
+        "arrows": _placed(skeleton, marks.arrows),
+        "strokes": _placed(skeleton, marks.strokes),
+        "places": _placed(skeleton, places),
+        "texts": [text for _, text in marks.labels],
+        "isLabelled": len(places) <= _MOST_LABELS,
+        "note": "; ".join(marks.notes),
+    }
+
+
+def _views(results: Results, skeleton: Skeleton, outcome: Outcome) -> Iterator[Json]:
+    for state in loaded_states(outcome):
+        view = {"name": state.caption, "kind": "envelope"}
+        if not state.is_envelope:
+            view = _shape(skeleton, state.shapes[0], outcome.request.kind == "nonlinear")
+        yield view | _diagrams(results, state)
+    yield from (_shape(skeleton, shape) for shape in outcome.shapes if shape.kind in ("mode", "buckling", "mechanism"))
+    yield from (
+        _history(skeleton, each, outcome.request.kind == "nonlinear") for each in outcome.animations if each.frames
+    )
+
+
+def _shape(skeleton: Skeleton, shape: Shape, is_large: bool = False) -> Json:
+    moved = skeleton.displacements(shape)
+    reach = largest(np.linalg.norm(moved, axis=1))
+    twists = reach < 1e-7 * skeleton.size * largest(shape.nodal[:, 3:])
+    notes = {"magnitude": "peaks without signs, not a shape that the structure takes"}
+    return {
+        "name": shape.caption,
+        "kind": shape.kind,
+        "frames": [packed(moved)],
+        "rotations": packed(shape.nodal[:, 3:]),
+        "reach": reach,
+        "scale": 1.0 if twists else skeleton.magnification(reach, is_large),
+        "note": "rotation alone, which lines cannot show" if twists else notes.get(shape.kind, ""),
+    }
+
+
+def _history(skeleton: Skeleton, animation: Animation, is_path: bool) -> Json:
+    rough = len(skeleton.points) > _SMOOTH_POINTS
+    room = max(2, _ANIMATED_POINTS // (skeleton.rough_count if rough else len(skeleton.points)))
+    count = len(animation.frames)
+    kept = np.unique(np.linspace(0, count - 1, min(room, count)).round().astype(np.intp)).tolist()
+    frames = [skeleton.displacements(animation.frames[k], rough) for k in kept]
+    reach = max(largest(np.linalg.norm(frame, axis=1)) for frame in frames)
+    return {
+        "name": f"{animation.name.partition('/')[2] or animation.name}: {'path' if is_path else 'history'}",
+        "kind": "history",
+        "frames": list(map(packed, frames)),
+        "captions": [
+            animation.frames[k].caption
+            if is_path
+            else f"t = {measured(animation.times[k], Quantity.TIME, skeleton.model)}"
+            for k in kept
+        ],
+        "reach": reach,
+        "scale": skeleton.magnification(reach, is_path),
+        "note": f"{len(kept)} of {count} frames" if len(kept) < count else "",
+    }
+
+
+def _diagrams(results: Results, state: Loaded) -> Json:
+    diagrams, model = diagrams_of(results, state), results.model
+    if diagrams is None:
+        return {}
+    forces = [
+        {
+            "name": INTERNAL_FORCES[k],
+            "title": diagram_title(model, k),
+            "unit": unit_of(ACTIONS[k], model),
+            "side": SIDES[k],
+            "curves": [packed(curve[:, k]) for curve in diagrams.curves],
+        }
+        for k in diagrams.directions
+    ]
+    return {"member": packed(diagrams.member, "i4"), "station": packed(diagrams.station), "forces": forces}
+
+
+def _chart(chart: Chart) -> Json:
+    graphs = [
+        {
+            "xTitle": graph.x_title,
+            "yTitle": graph.y_title,
+            "isLog": graph.is_log,
+            "curves": [
+                curve._asdict() | {"x": packed(curve.x, "f8"), "y": packed(curve.y, "f8")} for curve in graph.curves
+            ],
+        }
+        for graph in chart.graphs
+    ]
+    return {"name": chart.name, "caption": chart.caption, "graphs": graphs}

@@ -1,0 +1,223 @@
+// Turns a view into Plotly traces. A trace's `describe` words what lies under the pointer.
+
+const structure = data.structure;
+const POINTS = unpacked(structure.points);
+const GAP = -1;
+const WEIGHT = structure.isCrowded ? 0.45 : 1;
+const BY_SIGN = [[0, "#9c2a08"], [0.25, "#ee8a55"], [0.5, "#d5d8dc"], [0.75, "#5aa5dc"], [1, "#0b4577"]];
+const BY_SIZE = [[0, "#a9c4dc"], [0.33, "#2a7fc1"], [0.67, "#5b3f9e"], [1, "#d1491f"]];
+const SUPPORT_SYMBOLS = { fixed: "square", pinned: "diamond", roller: "circle-open", other: "square-open" };
+
+const pointOf = (array, index) => [array[3 * index], array[3 * index + 1], array[3 * index + 2]];
+const plus = (a, b, factor = 1) => a.map((value, axis) => value + factor * b[axis]);
+const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+const unitVector = (axis) => [0, 1, 2].map((k) => Number(k === axis));
+const pointsOf = (array) => Array.from({ length: array.length / 3 }, (_, k) => pointOf(array, k));
+
+// x, y and z of a list of points, in which null lifts the pen.
+function columns(points) {
+  const [x, y, z] = [0, 1, 2].map((axis) => Float32Array.from(points, (point) => (point ? point[axis] : NaN)));
+  return { x, y, z };
+}
+
+// The same for a path through the structure's points, each moved by `scale` times its entry in `moved`.
+function alongPath(path, moved = POINTS, scale = 0) {
+  const [x, y, z] = [0, 1, 2].map((axis) => {
+    const values = new Float32Array(path.length);
+    for (let k = 0; k < path.length; k++) {
+      const at = 3 * path[k] + axis;
+      values[k] = path[k] === GAP ? NaN : POINTS[at] + scale * moved[at];
+    }
+    return values;
+  });
+  return { x, y, z };
+}
+
+function trace(coordinates, style, describe) {
+  return { type: "scatter3d", ...coordinates, ...style, hoverinfo: describe ? "none" : "skip", describe };
+}
+
+function lines(coordinates, color, width, describe, more = {}) {
+  return trace(coordinates, { mode: "lines", line: { color, width, ...more } }, describe);
+}
+
+function markers(points, color, size, describe, symbol = "circle") {
+  return trace(columns(points), { mode: "markers", marker: { color, size, symbol } }, describe);
+}
+
+function separateLines(packed) {
+  return columns(pointsOf(unpacked(packed)).flatMap((point, k) => (k % 2 ? [point, null] : [point])));
+}
+
+function label([x, y, z], text, color) {
+  return { x, y, z, text: plain(text), font: { color, size: 12 }, showarrow: false, yshift: 11, bgcolor: "#ffffffbb", borderpad: 0 };
+}
+
+function colourScale(colorscale, cmin, cmax) {
+  return { colorscale, cmin, cmax, showscale: true, colorbar: { thickness: 10, len: 0.5, outlinewidth: 0, x: 0.92, tickformat: ".3~g" } };
+}
+
+function onMember(member, station) {
+  const [start, end] = [0, 1].map((side) => pointOf(POINTS, unpacked(structure.ends)[2 * member + side]));
+  return plus(start, plus(end, start, -1), station);
+}
+
+function nameOfPoint(point) {
+  if (point < structure.nodes.length) return `node ${structure.nodes[point]}`;
+  if (point < structure.roughCount) return null;
+  const inner = point - structure.roughCount;
+  return nameOfStation(unpacked(structure.innerMember)[inner], unpacked(structure.innerStation)[inner]);
+}
+
+function nameOfStation(member, station) {
+  return `element ${structure.members[member]}, x/L = ${figures(station, 4)}`;
+}
+
+function outline(color, width) {
+  return lines(alongPath(unpacked(structure.roughPath)), color, width * WEIGHT);
+}
+
+function supportTrace() {
+  const { supports, nodes } = structure;
+  const points = supports.map((each) => pointOf(POINTS, each.node));
+  const describe = (k) => `node ${nodes[supports[k].node]}\nheld in ${supports[k].held}`;
+  return markers(points, COLOURS.support, 7 * WEIGHT, describe, supports.map((each) => SUPPORT_SYMBOLS[each.kind]));
+}
+
+function idLabels() {
+  return [
+    ...structure.nodes.map((id, k) => label(pointOf(POINTS, k), id, COLOURS.ink)),
+    ...structure.members.map((id, k) => label(onMember(k, 0.42), id, COLOURS.positive)),
+  ];
+}
+
+function modelScene() {
+  const nodes = structure.nodes.map((_, k) => pointOf(POINTS, k));
+  const held = new Map(structure.supports.map((each) => [each.node, `\nheld in ${each.held}`]));
+  const place = (k) => plus(nodes[k], structure.centre).slice(0, structure.isPlane ? 2 : 3)
+    .map((value) => figures(Math.abs(value) < 1e-6 * structure.size ? 0 : value, 6)).join(", ");
+  const section = (k) => structure.sections[unpacked(structure.section)[k]];
+  const traces = [
+    outline(COLOURS.ink, 4),
+    lines(separateLines(structure.ties), COLOURS.spring, 1.5, null, { dash: "dot" }),
+    markers(nodes, COLOURS.ink, 3.5 * WEIGHT, (k) => `node ${structure.nodes[k]}\nat ${place(k)}${held.get(k) ?? ""}`),
+    markers(structure.members.map((_, k) => onMember(k, 0.5)), COLOURS.quiet, 1.5 * WEIGHT,
+      (k) => `element ${structure.members[k]}\nsection ${section(k)}`),
+    markers(pointsOf(unpacked(structure.joints)), COLOURS.spring, 5, (k) => structure.jointTexts[k], "circle-open"),
+  ];
+  return { traces, labels: [], status: "Drag to turn, scroll to zoom, right-drag to move. Point at anything to read it." };
+}
+
+function arrowLines(packed) {
+  const ends = pointsOf(unpacked(packed));
+  const points = [];
+  for (let k = 0; k < ends.length; k += 2) {
+    const [tail, tip] = [ends[k], ends[k + 1]];
+    const span = plus(tip, tail, -1);
+    const length = Math.hypot(...span);
+    const head = Math.min(0.14 * structure.unit, 0.6 * length);
+    const across = cross(span, unitVector(Math.abs(span[2]) > 0.9 * length ? 0 : 2));
+    const base = plus(tip, span, -head / length);
+    const barb = (side) => plus(base, across, (side * 0.35 * head) / Math.hypot(...across));
+    points.push(tail, tip, barb(1), barb(-1), tip, null);
+  }
+  return columns(points);
+}
+
+function loadScene(view) {
+  const places = pointsOf(unpacked(view.places));
+  const traces = [
+    outline(structure.isCrowded ? COLOURS.faint : COLOURS.quiet, 3),
+    lines(arrowLines(view.arrows), COLOURS.load, 2.5 * WEIGHT),
+    lines(separateLines(view.strokes), COLOURS.load, 2.5 * WEIGHT),
+    markers(places, COLOURS.load, 1.5, (k) => view.texts[k]),
+  ];
+  const labels = view.isLabelled ? places.map((point, k) => label(point, view.texts[k], COLOURS.load)) : [];
+  return { traces, labels, status: view.note || "Each arrow shows the sense of its load, and its label the size." };
+}
+
+const hasUnits = (view) => ["deflection", "magnitude", "history"].includes(view.kind);
+
+function describeMotion(view, moved, point) {
+  const name = nameOfPoint(point);
+  const turns = view.rotations && point < structure.nodes.length ? unpacked(view.rotations) : null;
+  const noise = 1e-10 * view.reach;
+  const rows = structure.motions.filter(({ index }) => index < 3 || turns).map(({ index, name, unit }) => {
+    const value = index < 3 ? moved[3 * point + index] : turns[3 * point + index - 3];
+    const isNoise = Math.abs(value) * (index < 3 ? 1 : structure.size) < noise;
+    return `${name} = ${measured(isNoise ? 0 : value, hasUnits(view) ? unit : "")}`;
+  });
+  return name && [name, ...rows].join("\n");
+}
+
+// The moving trace comes first. A large model moves with straight members, in one colour, and without its outline.
+function shapeScene(view, frame, scale, isPlaying) {
+  const moved = unpacked(view.frames[frame]);
+  const isRough = structure.movesRoughly && (isPlaying || moved.length < POINTS.length);
+  const path = unpacked(isRough ? structure.roughPath : structure.path);
+  const describe = isPlaying ? null : (k) => describeMotion(view, moved, path[k]);
+  const shape = lines(alongPath(path, moved, scale), COLOURS.positive, 5 * WEIGHT, describe);
+  if (structure.isCrowded && !isPlaying && view.reach) {
+    const color = Float32Array.from(path, (point) => (point === GAP ? 0 : Math.hypot(...pointOf(moved, point))));
+    Object.assign(shape.line, { color }, colourScale(BY_SIZE, 0, view.reach));
+  }
+  const traces = structure.members.length > 1000 ? [shape] : [shape, outline(COLOURS.faint, 2)];
+  const facts = hasUnits(view)
+    ? [`largest displacement ${measured(view.reach, structure.motions[0].unit)}`, `drawn × ${figures(scale, 3)}`]
+    : [];
+  return { traces, labels: [], path, status: [view.name, ...facts, view.note].filter(Boolean).join("; ") };
+}
+
+function describeForces(view, k) {
+  const rows = view.forces.map(({ name, unit, curves }) => {
+    const values = curves.map((curve) => figures(unpacked(curve)[k])).reverse();
+    return `${name} = ${values.join(" to ")} ${unit}`.trim();
+  });
+  return [nameOfStation(unpacked(view.member)[k], unpacked(view.station)[k]), ...rows].join("\n");
+}
+
+// The area between a member and its curve, where the curve has one sign.
+function areaTrace(member, values, pointAt, sign, color) {
+  const corners = [];
+  for (let k = 0; k + 1 < member.length; k++) {
+    const [first, last] = [sign * values[k], sign * values[k + 1]];
+    if (member[k] !== member[k + 1] || (first <= 0 && last <= 0)) continue;
+    const crossing = () => plus(pointAt(k, 0), plus(pointAt(k + 1, 0), pointAt(k, 0), -1), first / (first - last));
+    const side = (at, value) => (value < 0 ? [crossing(), crossing()] : [pointAt(at, 0), pointAt(at, values[at])]);
+    corners.push(...side(k, first), ...side(k + 1, last).reverse());
+  }
+  const corner = (a, b) => Int32Array.from({ length: corners.length / 2 }, (_, t) => 4 * (t >> 1) + (t % 2 ? b : a));
+  const lighting = { ambient: 1, diffuse: 0, specular: 0, fresnel: 0 };
+  return { type: "mesh3d", ...columns(corners), i: corner(0, 0), j: corner(1, 2), k: corner(2, 3), color, opacity: 0.3, lighting, hoverinfo: "skip" };
+}
+
+function forceScene(view, force, gain) {
+  const [member, station] = [unpacked(view.member), unpacked(view.station)];
+  const curves = force.curves.map(unpacked);
+  const [upper, lower] = [curves[0], curves.at(-1)];
+  const greatest = Math.max(...curves.map(largest));
+  const [axis, sense] = force.side;
+  const rise = structure.isCrowded ? 0 : (gain * sense * 0.85 * structure.unit) / greatest;
+  const pointAt = (k, value) => plus(onMember(member[k], station[k]), pointOf(unpacked(structure.axes), 3 * member[k] + axis), rise * value);
+  const path = Array.from(member).flatMap((each, k) => (each === member[k + 1] ? [k] : [k, GAP]));
+  const describe = (k) => describeForces(view, path[k]);
+  const curveLine = (values, width) => lines(columns(path.map((k) => k !== GAP && pointAt(k, values[k]))), COLOURS.quiet, width, describe);
+  const traces = [];
+  if (structure.isCrowded) {
+    const color = Float32Array.from(path, (k) => (k === GAP ? 0 : upper[k] >= -lower[k] ? upper[k] : lower[k]));
+    traces.push(curveLine(upper, 2.5));
+    Object.assign(traces[0].line, { color }, colourScale(BY_SIGN, -greatest, greatest));
+  } else {
+    traces.push(outline(COLOURS.ink, 3), ...curves.map((values) => curveLine(values, 2)));
+    traces.push(areaTrace(member, upper, pointAt, 1, COLOURS.positive), areaTrace(member, lower, pointAt, -1, COLOURS.negative));
+  }
+  const labels = [];
+  const facts = [force.title];
+  for (const [word, sign, values, color] of [["max", 1, upper, COLOURS.positive], ["min", -1, lower, COLOURS.negative]]) {
+    const top = values.reduce((best, value, k) => (sign * value > sign * values[best] ? k : best), 0);
+    if (sign * values[top] <= 0) continue;
+    labels.push(label(pointAt(top, values[top]), figures(values[top]), color));
+    facts.push(`${word} ${figures(values[top])} in ${nameOfStation(member[top], station[top])}`);
+  }
+  return { traces, labels, status: [view.name, ...facts].join("; ") };
+}

@@ -1,0 +1,158 @@
+// The 3D view: its camera, its controls and its animation.
+
+const MOST_IDS = 300;
+const CYCLE = 1800; // milliseconds for one swing of a mode
+const FRAME = 60; // milliseconds for one frame of a history
+
+const viewer = {
+  scene: element("scene"),
+  shown: null, // what one of the scene functions gave
+  isPlaying: false,
+  isHeld: false, // the pointer is turning the view, which a redraw would undo
+  clock: 0,
+
+  get view() { return data.views[element("view").value]; },
+  get force() { return this.view.forces?.find((each) => each.name === element("quantity").value); },
+  get gain() { return 10 ** element("gain").valueAsNumber; },
+  get frame() { return this.view.kind === "history" ? element("frame").valueAsNumber : 0; },
+  get canPlay() { return Boolean(this.view.frames) && !this.force && this.view.kind !== "magnitude"; },
+
+  start() {
+    fillPicker(element("view"), data.views, (view) => view.name);
+    element("view").onchange = () => this.pick();
+    element("quantity").onchange = element("gain").oninput = element("ids").onchange = () => this.draw();
+    element("frame").oninput = () => this.setPlaying(false);
+    element("play").onclick = () => this.setPlaying(!this.isPlaying);
+    element("ids-control").hidden = structure.nodes.length + structure.members.length > MOST_IDS;
+    for (const button of document.querySelectorAll("[data-camera]")) {
+      button.onclick = () => Plotly.relayout(this.scene, this.framing(button.dataset.camera));
+    }
+    this.pick();
+    Plotly.relayout(this.scene, this.framing(this.isFlat() ? "front" : "oblique"));
+    this.followPointer();
+    new ResizeObserver(() => this.scene.clientHeight && Plotly.Plots.resize(this.scene)).observe(this.scene);
+  },
+
+  front: structure.up === 1 ? [0, 0, 1] : [0, -1, 0],
+
+  isFlat() {
+    const depth = this.front.findIndex(Boolean);
+    return POINTS.every((value, k) => k % 3 !== depth || Math.abs(value) < 1e-6 * structure.size);
+  },
+
+  // A camera, and the zoom at which the structure then fills the view.
+  framing(name) {
+    const [up, front, right] = [unitVector(structure.up), this.front, unitVector(0)];
+    const oblique = plus(plus(front.map((value) => 0.8 * value), right, 0.48), up, 0.36);
+    const [eye, top] = { oblique: [oblique, up], front: [front, up], side: [right, up], top: [up, front.map((value) => -value)] }[name];
+    const across = cross(top, eye);
+    const reach = (direction) => pointsOf(POINTS).reduce(
+      (most, point) => Math.max(most, Math.abs(point.reduce((sum, value, k) => sum + value * direction[k], 0))), 0,
+    ) / Math.hypot(...direction) + 0.16 * structure.size;
+    const half = Math.max(reach(cross(eye, across)), (reach(across) * this.scene.clientHeight) / this.scene.clientWidth);
+    const zoom = (2 * this.halfRange) / half;
+    const named = ([x, y, z], factor = 1) => ({ x: factor * x, y: factor * y, z: factor * z });
+    return {
+      "scene.camera": { eye: named(eye, 2.5), up: named(top), center: named([0, 0, 0]), projection: { type: "orthographic" } },
+      "scene.aspectratio": named([1, 1, 1], zoom),
+    };
+  },
+
+  // Plotly cuts off whatever leaves the axes' ranges, so they hold the largest scale that the slider gives.
+  halfRange: 2 * structure.size,
+
+  layout(annotations) {
+    const axis = () => ({ visible: false, showspikes: false, range: [-this.halfRange, this.halfRange] });
+    const { camera, aspectratio } = this.scene.layout?.scene ?? { camera: { projection: { type: "orthographic" } } };
+    const dragmode = structure.up === 2 ? "turntable" : "orbit"; // a turntable knows no other axis than Z
+    return {
+      margin: { l: 0, r: 0, t: 0, b: 0 },
+      showlegend: false,
+      scene: { xaxis: axis(), yaxis: axis(), zaxis: axis(), aspectmode: "manual", aspectratio, camera, dragmode, annotations },
+    };
+  },
+
+  pick() {
+    const { view } = this;
+    const picker = element("quantity");
+    const before = picker.value;
+    picker.replaceChildren(
+      ...(view.frames ? [new Option("Displacement", "")] : []),
+      ...(view.forces ?? []).map((force) => new Option(force.title, force.name)),
+    );
+    if ([...picker.options].some((option) => option.value === before)) picker.value = before;
+    element("frame").max = (view.frames?.length ?? 1) - 1;
+    this.draw();
+  },
+
+  draw() {
+    const { view, force, gain } = this;
+    this.isPlaying &&= this.canPlay;
+    if (force) this.shown = forceScene(view, force, gain);
+    else if (view.frames) this.shown = shapeScene(view, this.frame, gain * view.scale, this.isPlaying);
+    else this.shown = view.kind === "loads" ? loadScene(view) : modelScene();
+    this.shown.traces = [...this.shown.traces, supportTrace()].filter((each) => each.x.length);
+    element("quantity-control").hidden = !view.forces;
+    element("gain-control").hidden = force ? structure.isCrowded : !view.frames;
+    element("frame-control").hidden = view.kind !== "history";
+    element("play").hidden = !this.canPlay;
+    element("play").textContent = this.isPlaying ? "Pause" : "Play";
+    element("pointer").hidden = true;
+    this.showStatus();
+    const labels = [...this.shown.labels, ...(element("ids").checked ? idLabels() : [])];
+    const traces = this.shown.traces.map(({ describe, ...rest }) => rest);
+    Plotly.react(this.scene, traces, this.layout(labels), PLOT_CONFIG);
+  },
+
+  showStatus() {
+    element("status").textContent = [this.shown.status, this.view.captions?.[this.frame]].filter(Boolean).join("; ");
+  },
+
+  setPlaying(isPlaying) {
+    this.isPlaying = isPlaying;
+    this.clock = this.frame * FRAME;
+    this.draw();
+    cancelAnimationFrame(this.request);
+    let last = null;
+    const tick = (now) => {
+      if (!this.isPlaying) return;
+      if (!this.isHeld && !element("viewer").hidden) this.advance(now - (last ?? now));
+      last = now;
+      this.request = requestAnimationFrame(tick);
+    };
+    this.request = requestAnimationFrame(tick);
+  },
+
+  advance(elapsed) {
+    const { view } = this;
+    this.clock += elapsed;
+    let swing = Math.cos((2 * Math.PI * this.clock) / CYCLE);
+    if (view.kind === "deflection") swing = (1 + swing) / 2; // a load goes on and off, and is never reversed
+    if (view.kind === "history") {
+      swing = 1;
+      element("frame").value = Math.floor(this.clock / FRAME) % view.frames.length;
+      this.showStatus();
+    }
+    const { x, y, z } = alongPath(this.shown.path, unpacked(view.frames[this.frame]), swing * this.gain * view.scale);
+    Plotly.restyle(this.scene, { x: [x], y: [y], z: [z] }, [0]);
+  },
+
+  followPointer() {
+    const box = element("pointer");
+    this.scene.addEventListener("pointerdown", () => (this.isHeld = true), true);
+    for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => setTimeout(() => (this.isHeld = false)), true);
+    this.scene.addEventListener("pointermove", ({ clientX, clientY }) => {
+      const [isRight, isLow] = [clientX > innerWidth - 260, clientY > innerHeight - 180];
+      box.style.left = `${clientX + (isRight ? -14 : 14)}px`;
+      box.style.top = `${clientY + (isLow ? -14 : 14)}px`;
+      box.style.translate = `${isRight ? -100 : 0}% ${isLow ? -100 : 0}%`;
+    }, true);
+    this.scene.addEventListener("pointerleave", () => (box.hidden = true));
+    this.scene.on("plotly_unhover", () => (box.hidden = true));
+    this.scene.on("plotly_hover", ({ points: [{ curveNumber, pointNumber }] }) => {
+      const text = this.shown.traces[curveNumber]?.describe?.(pointNumber);
+      box.hidden = !text || this.isHeld;
+      box.textContent = text ?? "";
+    });
+  },
+};

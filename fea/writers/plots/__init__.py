@@ -1,0 +1,68 @@
+"""Pictures of a model and its results, drawn with matplotlib."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from fea.results.results import Outcome, Results, Shape
+from fea.writers.plots.charts import chart_figure
+from fea.writers.plots.model import loads_figure, model_figure
+from fea.writers.plots.shapes import modes_figure, state_figure
+from fea.writers.plots.style import SETTINGS
+from fea.writers.scene.charts import charts_of
+from fea.writers.scene.diagrams import loaded_states, prefix_of
+from fea.writers.scene.loads import loaded_cases
+from fea.writers.scene.skeleton import Skeleton
+
+_MODES_ON_A_SHEET = 6
+
+
+def pictures(results: Results) -> dict[str, Callable[[Path], None]]:
+    """A label for each picture, and a function that draws it into a .png or .svg file."""
+    savers: dict[str, Callable[[Path], None]] = {}
+    for label, draw in figures_of(results):
+        while label in savers:  # an analysis may be named `model` or `loads`
+            label += "/results"
+        savers[label] = partial(_save, draw)
+    return savers
+
+
+def figures_of(results: Results) -> Iterator[tuple[str, Callable[[], Figure]]]:
+    skeleton, model = Skeleton(results), results.model
+    yield "model", partial(model_figure, skeleton)
+    for case in loaded_cases(model):
+        yield f"loads/{model.loading.cases[case].name}", partial(loads_figure, skeleton, case)
+    for outcome in results.outcomes:
+        for state in loaded_states(outcome):
+            yield state.name, partial(state_figure, results, skeleton, outcome.request, state)
+        for label, shapes in _sheets_of_modes(outcome):
+            yield label, partial(modes_figure, skeleton, outcome.request, shapes)
+        for chart in charts_of(results, outcome):
+            yield chart.name, partial(chart_figure, model, chart)
+
+
+def _sheets_of_modes(outcome: Outcome) -> Iterator[tuple[str, list[Shape]]]:
+    groups: dict[str, list[Shape]] = {}
+    for shape in outcome.shapes:
+        if shape.kind == "mechanism":
+            yield f"{outcome.request.name}/mechanism", [shape]
+        elif shape.kind in ("mode", "buckling"):
+            groups.setdefault(prefix_of(shape), []).append(shape)
+    for prefix, shapes in groups.items():
+        for start in range(0, len(shapes), _MODES_ON_A_SHEET):
+            sheet = shapes[start : start + _MODES_ON_A_SHEET]
+            numbers = f"s-{start + 1}-{start + len(sheet)}" if len(sheet) > 1 else f"-{start + 1}"
+            yield f"{prefix}/shape{numbers}", sheet
+
+
+def _save(draw: Callable[[], Figure], path: Path) -> None:
+    """The user's own matplotlib settings are set aside, and no date is written, so a model has one picture."""
+    with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        draw().savefig(path, metadata={"Date": None, "Creator": None} if path.suffix == ".svg" else {"Software": None})

@@ -1,0 +1,52 @@
+"""Curves against time, frequency, period or displacement."""
+
+from __future__ import annotations
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from fea.errors import printable
+from fea.model.model import Model
+from fea.writers.plots.style import CURVES, HEADER, QUIET, fitted, headed_figure
+from fea.writers.scene.captions import figures
+from fea.writers.scene.charts import Chart, Graph
+
+_WIDTH = 9.0
+_FEW_POINTS = 60  # up to which each is marked, since the lines between them are only a guide
+
+
+def chart_figure(model: Model, chart: Chart) -> Figure:
+    height = max(4.6, 2.9 * len(chart.graphs))
+    figure = headed_figure(model, chart.caption, _WIDTH, height)
+    figure.set_layout_engine("constrained", rect=(0.01, 0, 0.97, height / (height + HEADER)), h_pad=0.08)
+    for k, graph in enumerate(chart.graphs, 1):
+        _draw(figure.add_subplot(len(chart.graphs), 1, k), graph)
+    return figure
+
+
+def _draw(axes: Axes, graph: Graph) -> None:
+    lines = []
+    for curve, colour in zip(graph.curves, CURVES, strict=False):
+        marker = "o" if len(curve.x) <= _FEW_POINTS or not curve.joined else ""
+        dashes, size = ("-", 2.5) if curve.joined else ("", 6)
+        lines += axes.plot(curve.x, curve.y, color=colour, linewidth=1.2, linestyle=dashes, marker=marker, ms=size)
+    if graph.is_log:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(lambda value, _: figures(value))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.axhline(0, color=QUIET, linewidth=0.6, zorder=1.8)
+    axes.set(xlabel=printable(graph.x_title), ylabel=printable(graph.y_title), xmargin=0.01)
+    axes.grid()
+    # The leading blank keeps matplotlib from hiding a name that starts with an underscore.
+    names = [" " + fitted(each.name, 1.6, 8) + (f": {each.remark}" if each.remark else "") for each in graph.curves]
+    axes.legend(
+        lines,
+        list(map(printable, names)),
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=3 if max(map(len, names)) < 38 else 2,
+        frameon=False,
+        fontsize=8,
+    )

@@ -1,0 +1,151 @@
+"""The model before it is solved: its ids and supports, and the loads of each case."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.path import Path
+
+from fea.arrays import Floats
+from fea.text.words import counted
+from fea.writers.plots.panel import Label, Lines, Panel, Symbols
+from fea.writers.plots.sheet import sheet
+from fea.writers.plots.style import FAINT, INK, LOAD, POSITIVE, QUIET, SPRING, SUPPORT
+from fea.writers.scene import conditions
+from fea.writers.scene.loads import load_marks
+from fea.writers.scene.skeleton import Skeleton
+
+_MOST_LOAD_LABELS = 40
+
+
+def _marker(*strokes: list[tuple[float, float]]) -> Path:
+    """The lone points at the corners give every marker the same scale."""
+    return Path.make_compound_path(
+        *(Path(stroke, [Path.MOVETO] + [Path.LINETO] * (len(stroke) - 1)) for stroke in (*strokes, [(1, 1)]))
+    )
+
+
+def _ground(level: float) -> list[list[tuple[float, float]]]:
+    return [[(-0.7, level), (0.7, level)], *([(x, level), (x - 0.22, level - 0.26)] for x in np.linspace(-0.5, 0.7, 5))]
+
+
+_TRIANGLE = [(0.0, 0.0), (-0.42, -0.68), (0.42, -0.68), (0.0, 0.0)]
+_MARKERS = {
+    "fixed": _marker(*_ground(0)),
+    "pinned": _marker(_TRIANGLE, *_ground(-0.68)),
+    "roller": _marker(_TRIANGLE, [(-0.7, -0.92), (0.7, -0.92)]),
+    "other": _marker([(-0.33, -0.33), (0.33, -0.33), (0.33, 0.33), (-0.33, 0.33), (-0.33, -0.33)]),
+}
+
+
+def fineness(skeleton: Skeleton) -> float:
+    """1 for a small model, falling to 0.3: the factor on the widths of lines and the sizes of symbols."""
+    return float(np.clip((60 / max(len(skeleton.model.members), len(skeleton.model.nodes))) ** 0.3, 0.3, 1))
+
+
+def add_structure(panel: Panel, skeleton: Skeleton, colour: str, width: float) -> None:
+    lines, count = skeleton.points[skeleton.rough_lines], len(skeleton.model.members)
+    panel.lines.append(Lines(lines[count:], FAINT if count else colour, fineness(skeleton)))
+    panel.lines.append(Lines(lines[:count], colour, width * fineness(skeleton)))
+    if not count and not len(skeleton.model.storeys):
+        panel.symbols.append(Symbols(skeleton.model.nodes.xyz, "o", 5 * fineness(skeleton), colour, colour))
+
+
+def add_supports(panel: Panel, skeleton: Skeleton, colour: str = SUPPORT, size: float = 30) -> list[conditions.Support]:
+    supports = conditions.supports(skeleton)
+    alike: dict[tuple[str, tuple[float, ...]], list[int]] = {}
+    for support in supports:
+        alike.setdefault((support.kind, tuple(support.ground.round(2))), []).append(support.node)
+    for (kind, ground), nodes in alike.items():
+        points = skeleton.model.nodes.xyz[nodes]
+        panel.symbols.append(
+            Symbols(points, _MARKERS[kind], size * fineness(skeleton), colour, "none", np.array(ground))
+        )
+    return supports
+
+
+def model_figure(skeleton: Skeleton) -> Figure:
+    model, fine = skeleton.model, fineness(skeleton)
+    xyz, members, panel = model.nodes.xyz, model.members, Panel(model)
+    lines = skeleton.points[skeleton.rough_lines]
+    frames = np.vstack([lines[: len(members)][~members.is_truss], lines[skeleton.spring_lines.stop :]])
+    panel.lines += [
+        Lines(conditions.ties(model), SPRING, 0.7 * fine, ":"),
+        Lines(frames, INK, 1.9 * fine**1.4),
+        Lines(lines[: len(members)][members.is_truss], QUIET, 1.2 * fine),
+        Lines(lines[skeleton.spring_lines], SPRING, 1.2 * fine),
+        Lines(conditions.rigid_zones(skeleton), INK, 4.5 * fine),
+    ]
+    supports, joints = add_supports(panel, skeleton), conditions.joints(skeleton)
+    massive = xyz[model.masses.any(axis=1)]
+    panel.symbols += [
+        Symbols(massive, "o", 10 * fine, QUIET, FAINT),
+        Symbols(xyz, "o", 3.5 * fine, INK, INK),
+        Symbols(joints.points[~joints.is_spring], "o", 5.5 * fine, INK, "white"),
+        Symbols(joints.points[joints.is_spring], "D", 5 * fine, SPRING, "white"),
+    ]
+    most = 60 if np.ptp(xyz, axis=0).all() else 150
+    middles = skeleton.along(np.arange(len(members)), np.full(len(members), 0.42))
+    _add_ids(panel, "node", "black", model.nodes.ids, xyz, INK, most)
+    _add_ids(panel, "element", "blue", members.ids, middles, POSITIVE, most * 3 // 2)
+    _add_ids(
+        panel,
+        "spring",
+        "purple",
+        model.springs.ids[: len(skeleton.spring_middles)],
+        skeleton.spring_middles,
+        SPRING,
+        most,
+    )
+
+    unclear = [each for each in supports if each.kind == "other" or (each.kind == "roller" and not model.is_plane)]
+    panel.labels += _few([Label(xyz[each.node], each.held, SUPPORT, each.ground) for each in unclear])
+    freed = zip(joints.points, joints.dofs, strict=True)
+    panel.labels += _few([Label(point, dofs, QUIET) for point, dofs in freed if not model.is_plane or dofs != "rz"])
+    keys = {
+        "green words: held DOFs": len(unclear),
+        "ring: release": (~joints.is_spring).sum(),
+        "diamond: end spring": joints.is_spring.sum(),
+        "disc: mass": len(massive),
+        "thick: rigid zone": members.rigid.any(),
+        "thin: truss": members.is_truss.any() and len(frames),
+        "dotted: constraint": len(model.ties.slave),
+        f"every node held in {conditions.dof_names(conditions.held_everywhere(model))}": conditions.held_everywhere(
+            model
+        ).any(),
+    }
+    panel.notes += [key for key, is_used in keys.items() if is_used]
+    return sheet("Model", [panel])
+
+
+def _add_ids(panel: Panel, noun: str, hue: str, ids: tuple[str, ...], points: Floats, colour: str, most: int) -> None:
+    if len(ids) > most:
+        panel.notes.append(f"{counted(len(ids), noun)}, too many for ids")
+    elif ids:
+        panel.notes.append(f"{hue}: {noun}s")
+        panel.labels += [
+            Label(point, name, colour, is_bold=noun == "node") for point, name in zip(points, ids, strict=True)
+        ]
+
+
+def _few(labels: list[Label]) -> list[Label]:
+    """All of a short list; of a long one, the last with each text."""
+    return (
+        labels
+        if len(labels) <= _MOST_LOAD_LABELS
+        else list({each.text: each for each in labels}.values())[:_MOST_LOAD_LABELS]
+    )
+
+
+def loads_figure(skeleton: Skeleton, case: int) -> Figure:
+    marks, panel = load_marks(skeleton, case), Panel(skeleton.model)
+    width = float(np.clip((150 / max(len(marks.arrows), 1)) ** 0.4, 0.25, 1.1))
+    add_structure(panel, skeleton, QUIET if fineness(skeleton) > 0.6 else FAINT, 1.6)
+    add_supports(panel, skeleton)
+    panel.lines += [Lines(marks.strokes, LOAD, width), Lines(marks.arrows, LOAD, width, has_heads=True)]
+    panel.labels = _few([Label(point, text, LOAD) for point, text in marks.labels])
+    panel.notes += marks.notes
+    if len(panel.labels) < len(marks.labels):
+        panel.notes.append(f"{len(panel.labels)} of {len(marks.labels):,} values are labelled, none twice")
+    panel.title = "" if marks.labels else ", ".join(marks.notes)
+    return sheet(f"Loads, case {marks.case}", [panel])

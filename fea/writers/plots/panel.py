@@ -1,0 +1,88 @@
+"""One view of a structure. It gathers things in the model's axes, and projects them once it knows them all."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.path import Path
+
+from fea.arrays import Floats
+from fea.model.model import Model
+
+# Off the round angles, so that the nodes of a regular grid do not fall on one another.
+_AZIMUTH, _ELEVATION = np.radians(31), np.radians(21)
+NOWHERE = np.zeros(3)
+
+
+class Lines(NamedTuple):
+    ends: Floats  # (k, 2, 3)
+    colour: str
+    width: float
+    dashes: str = "-"
+    values: Floats | None = None  # coloured by the panel's scale
+    has_heads: bool = False
+
+
+class Fill(NamedTuple):
+    corners: Floats  # (k, corners, 3)
+    colour: str
+
+
+class Symbols(NamedTuple):
+    points: Floats
+    marker: str | Path
+    size: float  # in points
+    colour: str
+    face: str
+    down: Floats | None = None  # where the foot of the marker is turned to
+
+
+class Label(NamedTuple):
+    point: Floats
+    text: str
+    colour: str
+    toward: Floats = NOWHERE
+    is_bold: bool = False
+
+
+@dataclass(eq=False)
+class Panel:
+    """Labels are placed in order, so the weightiest come first."""
+
+    model: Model
+    title: str = ""
+    notes: list[str] = field(default_factory=list)
+    lines: list[Lines] = field(default_factory=list)
+    fills: list[Fill] = field(default_factory=list)
+    symbols: list[Symbols] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+    scale: ScalarMappable | None = None
+
+    @cached_property
+    def _points(self) -> Floats:
+        return np.vstack([self.model.nodes.xyz, *(each.ends.reshape(-1, 3) for each in self.lines)])
+
+    @cached_property
+    def view(self) -> Floats:
+        """Rows point right, up and at the viewer. What lies in a plane of the axes is seen square on."""
+        x, y, z = np.eye(3)
+        front, up = (z, y) if self.model.up == 1 else (-y, z)
+        if self.model.is_plane:
+            return np.eye(3)
+        extent = np.ptp(self._points, axis=0)
+        for normal, top in ((front, up), (x, up), (up, -front)):
+            if abs(extent @ normal) <= 1e-7 * extent.max():
+                return np.array([np.cross(top, normal), top, normal])
+        level = np.cos(_AZIMUTH) * front + np.sin(_AZIMUTH) * x
+        normal, right = np.cos(_ELEVATION) * level + np.sin(_ELEVATION) * up, np.cross(up, level)
+        return np.array([right, np.cross(normal, right), normal])
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """The lower left and upper right corners of the projection."""
+        flat = self._points @ self.view[:2].T
+        return np.array([flat.min(axis=0), flat.max(axis=0)])

@@ -1,0 +1,106 @@
+"""Deformed shapes, modes and mechanisms, and the sheet of a solved case."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from fea.arrays import Floats, first_largest, largest
+from fea.model.model import Request
+from fea.results.results import Results, Shape
+from fea.results.table import Quantity
+from fea.writers.plots.diagrams import diagram_panel, storey_panels
+from fea.writers.plots.model import add_structure, add_supports, fineness
+from fea.writers.plots.panel import Label, Lines, Panel, Symbols
+from fea.writers.plots.sheet import sheet
+from fea.writers.plots.style import BY_SIZE, FAINT, NEGATIVE, POSITIVE, QUIET
+from fea.writers.scene.captions import figures, measured, titled
+from fea.writers.scene.diagrams import Loaded, diagrams_of, is_crowded
+from fea.writers.scene.skeleton import Skeleton
+
+
+def state_figure(results: Results, skeleton: Skeleton, request: Request, state: Loaded) -> Figure:
+    diagrams = diagrams_of(results, state)
+    panels = [] if state.is_envelope else [_deflection_panel(skeleton, state.shapes[0], request.kind == "nonlinear")]
+    if diagrams:
+        panels += [diagram_panel(skeleton, diagrams, direction) for direction in diagrams.directions]
+    panels += storey_panels(results, skeleton, state)
+    if not panels:
+        panels = [Panel(results.model, "No member carries a force")]
+        add_structure(panels[0], skeleton, QUIET, 1.3)
+    return sheet(f"{request.name}: {state.caption}", panels)
+
+
+def modes_figure(skeleton: Skeleton, request: Request, shapes: list[Shape]) -> Figure:
+    panels = []
+    for shape in shapes:
+        moved = skeleton.displacements(shape)
+        reach = largest(np.linalg.norm(moved, axis=1))
+        twists = reach < 1e-7 * skeleton.size * largest(shape.nodal[:, 3:]) or not reach
+        scale = 0.0 if twists else 0.08 * skeleton.size / reach
+        panel = _moved_panel(skeleton, scale * moved, NEGATIVE if shape.kind == "mechanism" else POSITIVE)
+        panel.title = shape.caption
+        if twists:
+            panel.notes.append("rotation alone, which lines cannot show; the ringed node turns most")
+            node = first_largest(shape.nodal[:, 3:]) // 3
+            panel.symbols.append(Symbols(skeleton.points[[node]], "o", 14, NEGATIVE, "none"))
+        if shape.kind == "mechanism":
+            node = node if twists else first_largest(np.linalg.norm(shape.nodal[:, :3], axis=1))
+            place = skeleton.points[node] + scale * moved[node]
+            panel.labels.append(Label(place, f"node {skeleton.model.nodes.ids[node]}", NEGATIVE, moved[node], True))
+        panels.append(panel)
+    what = {"mode": "mode shapes", "buckling": "buckling shapes", "mechanism": "a motion that nothing resists"}
+    return sheet(f"{request.name}: {what[shapes[0].kind]}", panels)
+
+
+def _moved_panel(skeleton: Skeleton, moved: Floats, colour: str, sizes: Floats | None = None) -> Panel:
+    """A crowded model is coloured by `sizes`, or by its share of the largest motion."""
+    model, fine = skeleton.model, fineness(skeleton)
+    panel, points = Panel(model), skeleton.points + moved
+    if is_crowded(model) and moved.any():
+        if sizes is None:
+            sizes = np.linalg.norm(moved, axis=1) / largest(np.linalg.norm(moved, axis=1))
+        panel.scale = ScalarMappable(Normalize(0, sizes.max()), BY_SIZE)
+        if len(model.members) < 1000:
+            add_structure(panel, skeleton, FAINT, 0.7)
+        panel.lines.append(Lines(points[skeleton.lines], colour, 1.2 * fine, values=sizes[skeleton.lines].mean(axis=1)))
+    else:
+        add_structure(panel, skeleton, FAINT, 1.0)
+        members, others = np.split(
+            points[skeleton.lines], [len(skeleton.lines) - len(skeleton.rough_lines) + len(model.members)]
+        )
+        panel.lines += [
+            Lines(members, colour, 1.8 * fine),
+            Lines(others, colour, (0.9 if len(members) else 1.6) * fine),
+        ]
+        panel.symbols.append(
+            Symbols(points[: len(model.nodes)], "o", (2.5 if len(model.members) else 6) * fine, colour, colour)
+        )
+    add_supports(panel, skeleton, QUIET, 18)
+    return panel
+
+
+def _deflection_panel(skeleton: Skeleton, shape: Shape, is_large: bool) -> Panel:
+    model, moved = skeleton.model, skeleton.displacements(shape)
+    sizes = np.linalg.norm(moved, axis=1)
+    scale = skeleton.magnification(largest(sizes), is_large)
+    panel = _moved_panel(skeleton, scale * moved, POSITIVE, sizes)
+    panel.title = titled("Displacement", Quantity.LENGTH, model)
+    if not sizes.any():
+        panel.notes.append("nothing translates")
+        return panel
+    top = first_largest(sizes)
+    if top < len(model.nodes):
+        where = f"at node {model.nodes.ids[top]}"
+    else:
+        where = f"in element {model.members.ids[skeleton.inner_member[top - skeleton.rough_count]]}"
+    panel.labels.append(
+        Label(skeleton.points[top] + scale * moved[top], figures(sizes[top]), POSITIVE, moved[top], True)
+    )
+    panel.notes.append("true scale" if scale == 1 else f"drawn × {figures(scale)}")
+    panel.notes.append(f"largest {measured(sizes[top], Quantity.LENGTH, model)} {where}")
+    if shape.kind == "magnitude":
+        panel.notes.append("peaks without signs, not a shape that the structure takes")
+    return panel

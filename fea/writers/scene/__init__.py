@@ -1,0 +1,1 @@
+"""What there is to see, as points, lines and labels in the model's axes. The plots and the page both draw it."""

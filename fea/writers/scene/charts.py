@@ -1,0 +1,132 @@
+"""The tables that are curves: histories, spectra, frequency responses and load paths."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fea.arrays import Floats, first_largest
+from fea.model.model import Model
+from fea.results.results import Outcome, Results
+from fea.results.table import Quantity, Table
+from fea.writers.scene.captions import figures, measured, titled
+
+_CURVES_IN_A_GRAPH = 6
+_GRAPHS_IN_A_CHART = 4
+_AXES = {Quantity.LENGTH: "displacement", Quantity.SPIN: "angular velocity", Quantity.SPIN_RATE: "angular acceleration"}
+
+
+class Curve(NamedTuple):
+    name: str
+    x: Floats
+    y: Floats
+    remark: str = ""
+    joined: bool = True  # if not, its points stand alone
+
+
+class Graph(NamedTuple):
+    x_title: str
+    y_title: str
+    curves: list[Curve]
+    is_log: bool = False
+
+
+class Chart(NamedTuple):
+    name: str
+    caption: str
+    graphs: list[Graph]
+
+
+def charts_of(results: Results, outcome: Outcome) -> Iterator[Chart]:
+    for table in outcome.tables:
+        kind = table.name.rpartition("/")[2]
+        if kind in _KINDS and table.cells.size:
+            caption, draw = _KINDS[kind]
+            graphs = list(draw(results, table))
+            for page, start in enumerate(range(0, len(graphs), _GRAPHS_IN_A_CHART), 1):
+                name = table.name + (f"-{page}" if page > 1 else "")
+                yield Chart(
+                    name, f"{table.name.rpartition('/')[0]}: {caption}", graphs[start : start + _GRAPHS_IN_A_CHART]
+                )
+
+
+def _sibling(results: Results, table: Table, kind: str) -> Table | None:
+    return results.tables.get(f"{table.name.rpartition('/')[0]}/{kind}")
+
+
+def _groups(model: Model, table: Table) -> Iterator[tuple[str, list[str]]]:
+    """An axis title and the columns that share it. Only columns of one unit share an axis."""
+    by_quantity: dict[Quantity, list[str]] = {}
+    for column, quantity in zip(table.columns, table.quantities, strict=True):
+        if column != "factor":
+            by_quantity.setdefault(quantity, []).append(column)
+    for quantity, columns in by_quantity.items():
+        for start in range(0, len(columns), _CURVES_IN_A_GRAPH):
+            yield (
+                titled(_AXES.get(quantity, quantity.name.lower()), quantity, model),
+                columns[start : start + _CURVES_IN_A_GRAPH],
+            )
+
+
+def _history(results: Results, table: Table) -> Iterator[Graph]:
+    """Peaks come from their own table, which has seen the steps that a thinned history leaves out."""
+    model, time = results.model, table["time"]
+    remarks = {}
+    if (peaks := _sibling(results, table, "peaks")) is not None:
+        for k, column in enumerate(peaks["quantity"].tolist()):
+            bound = "max" if abs(peaks["max"][k]) >= abs(peaks["min"][k]) else "min"
+            remarks[column] = (
+                f"peak {figures(peaks[bound][k])} at {measured(peaks[f'time_{bound}'][k], Quantity.TIME, model)}"
+            )
+    order = np.argsort(time, kind="stable")
+    for title, columns in _groups(model, table):
+        curves = [Curve(column, time[order], table[column][order], remarks.get(column, "")) for column in columns]
+        yield Graph(titled("time", Quantity.TIME, model), title, curves)
+
+
+def _response(results: Results, table: Table) -> Iterator[Graph]:
+    model, order = results.model, np.argsort(table["frequency"], kind="stable")
+    frequency, x_title = table["frequency"][order], titled("frequency", Quantity.FREQUENCY, model)
+    phases = _sibling(results, table, "phases")
+    for title, columns in _groups(model, table):
+        curves = []
+        for column in columns:
+            size = table[column][order]
+            top = first_largest(size)
+            remark = f"largest {figures(size[top])} at {measured(frequency[top], Quantity.FREQUENCY, model)}"
+            curves.append(Curve(column, frequency, size, remark))
+        sizes = np.array([curve.y for curve in curves])
+        yield Graph(x_title, title, curves, bool(sizes.min() > 0 and sizes.max() > 30 * np.median(sizes)))
+        if phases is not None:
+            yield Graph(x_title, "phase lag [deg]", [Curve(each, frequency, phases[each][order]) for each in columns])
+
+
+def _path(results: Results, table: Table) -> Iterator[Graph]:
+    factor = table["factor"]
+    if table.columns == ("factor",):
+        yield Graph("step", "load factor", [Curve("factor", table["step"].astype(float), factor)])
+    for title, columns in _groups(results.model, table):
+        yield Graph(title, "load factor", [Curve(column, table[column], factor) for column in columns])
+
+
+def _spectrum(results: Results, table: Table) -> Iterator[Graph]:
+    model = results.model
+    curves = [Curve("spectrum", table["period"], table["acceleration"])]
+    for other in results.tables.values():
+        if (
+            other is not table
+            and other is _sibling(results, table, other.name.rpartition("/")[2])
+            and {"mode", "period", "acceleration"} <= set(other)
+        ):
+            curves.append(Curve("modes", other["period"], other["acceleration"], joined=False))
+    yield Graph(titled("period", Quantity.TIME, model), titled("acceleration", Quantity.ACCELERATION, model), curves)
+
+
+_KINDS = {
+    "history": ("history", _history),
+    "amplitudes": ("frequency response", _response),
+    "path": ("load path", _path),
+    "spectrum": ("response spectrum", _spectrum),
+}

@@ -1,0 +1,136 @@
+"""Every line of a structure that moves with it: members, the zigzags of springs, the floors and columns of storeys."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fea.arrays import Floats, Ints, largest
+from fea.model.structure import GROUND
+from fea.results.results import Results, Shape
+from fea.results.standard import own_springs
+from fea.writers.drawing import Drawing
+
+# Each outline is a row of (fraction of the way along, offset across).
+_ZIGZAG = np.array([(0, 0), (0.25, 0), *((0.3 + 0.08 * k, (-1) ** k) for k in range(6)), (0.75, 0), (1, 0)])
+_DASHPOT = np.array(
+    [(0, 0), (0.38, 0), (0.38, 1), (0.65, 1), (0.38, 1), (0.38, -1), (0.65, -1), (0.38, -1), (0.38, 0),
+     (0.52, 0), (0.52, 0.6), (0.52, -0.6), (0.52, 0), (1, 0)]
+)  # fmt: skip
+_ANCHOR = np.array([(1, 1.6), (1, -1.6)])
+_UP_A_COLUMN = np.linspace(0, 1, 9)
+
+
+class Skeleton:
+    """Points are the nodes, then those of springs and storeys, then those inside members.
+
+    The first `rough_count` points and `rough_lines` are the same structure with straight members.
+    """
+
+    def __init__(self, results: Results) -> None:
+        self.model = model = results.model
+        self.axes = results.member_axes
+        self.up = np.eye(3)[model.up]
+        self._drawing = drawing = Drawing(model)
+        xyz, members = model.nodes.xyz, model.members
+        spans = np.append(members.length, np.linalg.norm(np.diff(xyz[model.storeys.floors], axis=1), axis=2))
+        # The size of a symbol: small beside the model, and beside its usual member.
+        self.unit = min(0.11 * model.size, max(0.45 * np.median(spans), 0.02 * model.size)) if len(spans) else 0.0
+        if not self.unit or (len(spans) < 40 and not len(model.storeys)):
+            self.unit = (0.1 if len(spans) else 0.25) * model.size
+        self._outlines: list[tuple[Floats, Ints, Floats]] = []  # points, the two nodes they follow, the second's share
+        self.spring_middles = np.array([self._add_spring(k) for k in range(own_springs(model).stop)]).reshape(-1, 3)
+        spring_outlines = len(self._outlines)
+        self._add_storeys()
+
+        counts = np.array([len(points) for points, _, _ in self._outlines], dtype=np.intp)
+        added = np.vstack([np.zeros((0, 3)), *(points for points, _, _ in self._outlines)])
+        self._follows = np.repeat(np.array([ends for _, ends, _ in self._outlines], np.intp).reshape(-1, 2), counts, 0)
+        self._share = np.concatenate([np.zeros(0), *(share for _, _, share in self._outlines)])[:, None]
+        starts = len(xyz) + np.setdiff1d(np.arange(len(added)), np.cumsum(counts) - 1)
+        outlines = np.column_stack([starts, starts + 1])
+        along = drawing.lines[: len(drawing.member)]
+
+        self.rough_count = len(xyz) + len(added)
+        self.points: Floats = np.vstack([xyz, added, drawing.points[len(xyz) :]])
+        self.lines: Ints = np.vstack([np.where(along < len(xyz), along, along + len(added)), outlines])
+        self.rough_lines: Ints = np.vstack([members.ends, outlines])
+        self.spring_lines = slice(len(members), len(members) + int((counts[:spring_outlines] - 1).sum()))  # of rough
+        self.inner_member, self.inner_station = drawing.inner_member, drawing.inner_station
+        self.size = float(np.linalg.norm(np.ptp(self.points, axis=0))) or 1.0
+
+    def displacements(self, shape: Shape, rough: bool = False) -> Floats:
+        nodal = np.vstack([shape.nodal[:, :3], np.zeros(3)])  # the last row is the ground's
+        added = (1 - self._share) * nodal[self._follows[:, 0]] + self._share * nodal[self._follows[:, 1]]
+        inner = nodal[:0] if rough else self._drawing.displacements(shape)[len(shape.nodal) :]
+        return np.vstack([nodal[:-1], added, inner])
+
+    def magnification(self, reach: float, true_if_visible: bool = False) -> float:
+        """A round number that makes a displacement of `reach` plain to see."""
+        wanted = (0.09 * self.size / reach) if reach > 1e-200 else 1.0
+        if true_if_visible and wanted < 3:
+            return 1.0
+        power = 10.0 ** math.floor(math.log10(wanted))
+        return power * max(step for step in (1, 1.5, 2, 3, 4, 5, 6, 8) if step * power <= wanted * (1 + 1e-9))
+
+    def along(self, member: Ints, station: Floats) -> Floats:
+        start, end = self.model.nodes.xyz[self.model.members.ends[member]].transpose(1, 0, 2)
+        return start + station[:, None] * (end - start)
+
+    def across(self, direction: Floats) -> Floats:
+        """A unit vector normal to `direction`, in a vertical plane; for a plane model, in its plane."""
+        if self.model.is_plane:
+            normal = np.array([-direction[1], direction[0], 0.0])
+        else:
+            normal = np.cross(np.cross(direction, self.up), direction)
+        return normal / np.linalg.norm(normal) if largest(normal) > 1e-9 * largest(direction) else np.eye(3)[0]
+
+    def _add_spring(self, k: int) -> Floats:
+        """A spring with no length of its own is drawn along the axis that it acts in. Gives its middle."""
+        springs, xyz = self.model.springs, self.model.nodes.xyz
+        ends = springs.ends[k]
+        start = xyz[ends[0]]
+        span = np.zeros(3) if ends[1] == GROUND else xyz[ends[1]] - start
+        spans = [span]
+        if np.linalg.norm(span) < 1e-6 * self.model.size:
+            acting = np.flatnonzero(springs.stiffness[k, :3] + springs.damping[k, :3])
+            outward = np.where((start > xyz.mean(axis=0)) & (self.up == 0), 1.0, -1.0)
+            directions = np.diag(outward)[acting] if len(acting) else [(np.eye(3)[0] * outward - self.up) * 0.7]
+            spans = [self.unit * direction for direction in directions]
+        kinds = [_ZIGZAG] * bool(springs.stiffness[k].any()) + [_DASHPOT] * bool(springs.damping[k].any())
+        for span in spans:
+            across = self.across(span) * min(0.12 * self.unit, 0.15 * float(np.linalg.norm(span)))
+            outlines = kinds or [_ZIGZAG]
+            if len(kinds) == 2:  # side by side
+                outlines = [
+                    np.vstack(
+                        [
+                            (0, 0),
+                            (0.12, 0),
+                            (0.12, side),
+                            kind[1:-1] + np.array([0, side]),
+                            (0.88, side),
+                            (0.88, 0),
+                            (1, 0),
+                        ]
+                    )
+                    for kind, side in zip(kinds, (1.4, -1.4), strict=True)
+                ]
+            for outline in outlines + [_ANCHOR] * bool(ends[1] == GROUND):
+                self._outlines.append((start + outline @ np.array([span, across]), ends, outline[:, 0]))
+        return start + spans[0] / 2
+
+    def _add_storeys(self) -> None:
+        """Each is a rigid floor on two columns, which sway as members fixed at both ends do."""
+        floors, xyz = self.model.storeys.floors, self.model.nodes.xyz
+        if not len(floors):
+            return
+        height = float(np.linalg.norm(xyz[floors[-1, 1]] - xyz[floors[0, 0]]))
+        half = np.array([max(0.7 * height / len(floors), 0.09 * height), 0.0, 0.0])
+        rise = _UP_A_COLUMN if len(floors) <= 100 else np.array([0.0, 1.0])
+        sway = rise**2 * (3 - 2 * rise)
+        self._outlines.append((xyz[floors[0, 0]] + np.outer((-1.2, 1.2), half), floors[0], np.zeros(2)))
+        for ends in floors:
+            middle = xyz[ends[0]] + np.outer(rise, xyz[ends[1]] - xyz[ends[0]])
+            self._outlines.append((np.vstack([middle - half, middle[::-1] + half]), ends, np.append(sway, sway[::-1])))
