@@ -35,9 +35,10 @@ class Banded:
         lower = band.depth >= 0
         stored = np.zeros((band.width, band.size), order="F")
         stored[band.depth[lower], band.column[lower]] = data[lower]
-        self._stored, failed = dpbtrf(stored, lower=True, overwrite_ab=True) if band.size else (stored, 0)
+        stored, failed = dpbtrf(stored, lower=True, overwrite_ab=True) if band.size else (stored, 0)
         if failed:
             raise np.linalg.LinAlgError
+        self._stored = stored
 
     def forward(self, b: Floats) -> Floats:
         return self._triangular(b[self._order], "N")

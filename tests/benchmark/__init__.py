@@ -1,0 +1,1 @@
+"""Times whole runs of fea beside OpenSeesPy, on Linux: `python -m tests.benchmark --help`."""

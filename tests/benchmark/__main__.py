@@ -1,0 +1,65 @@
+"""Times whole runs of fea beside OpenSeesPy, and prints the ratios as Markdown. Status 1 if any answers differ."""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from . import models, tables
+from .jobs import JOBS, fastest, run_job
+from .processes import Bench, find_openblas
+
+_START_REPEATS = 11
+
+
+def parse_options():
+    names = ["start", *(job.name for job in JOBS)]
+    parser = argparse.ArgumentParser(prog="python -m tests.benchmark", description=__doc__)
+    parser.add_argument("--jobs", nargs="+", choices=names, default=names, metavar="JOB", help=", ".join(names))
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each program, of which the best counts (3)")
+    parser.add_argument("--patience", type=float, default=15, help="seconds above which a run is not repeated (15)")
+    parser.add_argument("--plain", type=_existing, metavar="PYTHON", help="the python of an install with no extras")
+    parser.add_argument("--openblas", type=_existing, default=find_openblas(), help="the libopenblas.so to preload")
+    parser.add_argument("--no-peer", action="store_true", help="time fea alone")
+    parser.add_argument("--cpu", action="store_true", help="compare CPU time, as on a busy machine")
+    options = parser.parse_args()
+    if options.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    return options
+
+
+def _existing(path):
+    if not Path(path).is_file():
+        raise argparse.ArgumentTypeError(f"{path} is not a file")
+    return Path(path).absolute()
+
+
+def main():
+    options = parse_options()
+    if not options.openblas and not options.no_peer:
+        print("no OpenBLAS to preload: install libopenblas0-serial, or pass --openblas", file=sys.stderr)
+    sections, outcomes = [], {}
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), options.cpu)
+        if "start" in options.jobs:
+            (bench.folder / "small.inp").write_text(models.deck(models.three_bars(), "static"), encoding="utf-8")
+            starts = {
+                "fea": lambda: bench.fea(sys.executable, "small.inp", "fea"),
+                "imports": lambda: bench.measure(sys.executable, "-c", "import numpy, scipy.sparse.linalg"),
+            }
+            sections.append(tables.start_up(fastest(starts, _START_REPEATS, options.patience)))
+        for job in JOBS:
+            if job.name in options.jobs:
+                print(f"running {job.name}", file=sys.stderr, flush=True)
+                outcomes[job.name] = run_job(job, bench, options)
+    if outcomes:
+        sections[:0] = tables.times(list(outcomes.values())), tables.memories(outcomes.values())
+    if {"static-M", "static-tall"} <= outcomes.keys():
+        sections.append(tables.scaling(outcomes["static-M"].runs["fea"], outcomes["static-tall"].runs["fea"]))
+    faults = [fault for outcome in outcomes.values() for fault in outcome.faults]
+    print(tables.machine(options), *sections, *faults, sep="\n\n")
+    return int(bool(faults))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,99 @@
+"""What is run, the ratios that it should reach, and the check that the programs agree."""
+
+import sys
+from typing import NamedTuple
+
+from . import models
+from .processes import Measured, peer_answers, report_column
+
+# Reports have seven digits. Where mass counts, the programs differ in a section's inertia in twist:
+# fea takes Iy + Iz, and OpenSees J.
+_AGREEMENT = {"static": 1e-6, "modal": 5e-4, "transient": 5e-4}
+
+
+class Job(NamedTuple):
+    analysis: str
+    model: str
+    target: float | None = None  # our time over OpenSeesPy's, as shipped
+    has_peer: bool = True
+    openblas_target: float | None = None  # for time and for memory
+
+    @property
+    def name(self):
+        return f"{self.analysis}-{self.model}"
+
+
+JOBS = [
+    Job("static", "truss"),
+    Job("static", "S"),
+    Job("static", "M", 0.6),
+    Job("static", "L", 0.15, openblas_target=1.0),
+    Job("modal", "M", 0.12),
+    Job("transient", "S", 0.10),
+    Job("transient", "M", 0.15),
+    Job("static", "dome"),
+    Job("static", "diaphragms"),
+    Job("static", "divided"),
+    Job("static", "tall", has_peer=False),
+    Job("buckling", "M", has_peer=False),
+    Job("modal", "L", has_peer=False),
+]
+
+
+class Outcome(NamedTuple):
+    job: Job
+    runs: dict[str, Measured]  # the fastest of each of fea, plain, shipped and openblas
+    difference: float | None  # from the peer's answers, relative to the largest
+    faults: list[str]
+
+
+def run_job(job, bench, options):
+    frame = models.MODELS[job.model]()
+    deck, peer_input = bench.folder / f"{job.name}.inp", bench.folder / f"{job.name}.json"
+    deck.write_text(models.deck(frame, job.analysis), encoding="utf-8")
+    peer_input.write_text(models.peer_job(frame, job.analysis), encoding="utf-8")
+    starts = {"fea": lambda: bench.fea(sys.executable, deck, "fea")}
+    if options.plain:
+        starts["plain"] = lambda: bench.fea(options.plain, deck, "plain")
+    if job.has_peer and not options.no_peer:
+        starts["shipped"] = lambda: bench.peer(peer_input)
+        if options.openblas:
+            starts["openblas"] = lambda: bench.peer(peer_input, options.openblas)
+    runs = fastest(starts, options.repeats, options.patience)
+
+    def report(install):
+        return (bench.folder / install / f"{job.name}.out").read_text(encoding="utf-8")
+
+    ours = _answers(report("fea"), job.analysis, frame.watched)
+    differences = [_difference(ours, peer_answers(runs[peer])) for peer in ("shipped", "openblas") if peer in runs]
+    faults = []
+    if not all(each <= _AGREEMENT[job.analysis] for each in differences):
+        faults.append(f"{job.name}: the answers differ from OpenSeesPy's")
+    if options.plain and report("plain") != report("fea"):
+        faults.append(f"{job.name}: the plain install's report differs")
+    return Outcome(job, runs, max(differences, default=None), faults)
+
+
+def fastest(starts, repeats, patience):
+    """The programs take turns, so that a slow spell of the machine falls on all of them."""
+    runs = {name: [] for name in starts}
+    for _ in range(repeats):
+        for name, start in starts.items():
+            if not runs[name] or runs[name][0].seconds < patience:
+                runs[name].append(start())
+    return {name: min(each) for name, each in runs.items()}
+
+
+def _answers(report, analysis, watched):
+    if analysis == "static":
+        return [report_column(report, "static/default/displacements", "ux")[str(watched)]]
+    table, column = {
+        "modal": ("modal/frequencies", "frequency"),
+        "buckling": ("buckling/default/factors", "factor"),
+        "transient": ("transient/default/history", f"ux@{watched}"),
+    }[analysis]
+    return list(report_column(report, table, column).values())
+
+
+def _difference(ours, theirs):
+    return max(abs(a - b) for a, b in zip(ours, theirs, strict=True)) / max(map(abs, theirs))
