@@ -24,11 +24,10 @@ def equilibrium(state: State) -> list[Part]:
         return resultant(model.nodes.xyz - centre, at_nodes.reshape(-1, 6))
 
     between_nodes = state.spring_forces * (model.springs.ends[:, 1:] != GROUND)
-    unsupported = state.unbalanced - freedoms.to_reactions @ state.unbalanced
     sums = {
         "loads": state.applied.resultant(centre),
         "reactions": of(state.reactions),
-        "links": of(freedoms.tie_forces(unsupported) - geometry.spring_stretch.T @ between_nodes.ravel()),
+        "links": of(freedoms.tie_forces(state.unsupported) - geometry.spring_stretch.T @ between_nodes.ravel()),
         "sway": np.zeros(6) if state.geometric is None else -_of_second_order(state),
     }
     scale = max(state.force_scale, largest(state.reactions[:, :3]), largest(sums["loads"][:3]))

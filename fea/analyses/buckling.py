@@ -60,10 +60,11 @@ def buckle(workspace: Workspace, request: Request, case: Case, divisions: Ints) 
 
 def buckling_modes(system: System, request: Request, case: Case, count: int, kind: str) -> Buckled:
     structure, mesh = system.structure, system.structure.mesh
-    forces = system.states([case])[0].prestress
+    state = system.states([case])[0]
+    forces = state.prestress
     held = preload(system, system, request, request.preload) if request.preload else None
     stiffness, factor = (held.stiffness, held.factor) if held else (system.stiffness, system.factor)
-    geometric = system.reduce(structure.assemble(geometric_matrices(mesh, forces, kind)))
+    geometric = system.reduce(structure.assemble(geometric_matrices(mesh, forces, kind)) + state.lever_stiffness(kind))
     values, vectors, proof = lowest_factors(stiffness, geometric, factor, count, wants_count(request, geometric))
     accuracy = None
     if not structure.model.members.is_truss.all():

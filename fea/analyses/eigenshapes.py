@@ -20,7 +20,7 @@ def with_fixed_bases(
     left in the second, and so on. After those, each is the one that moves a single DOF most.
     """
     starts = np.flatnonzero(np.diff(values, prepend=-np.inf) > _REPEATED * values)
-    ends = np.append(starts[1:], len(values))
+    ends = np.append(starts, len(values))[1:]
     vectors = vectors[:, : ends[starts < count].max(initial=0)].copy()
     for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
         if start < count and end - start > 1:

@@ -19,6 +19,7 @@ from fea.results.table import Quantity, Table, without_noise
 from fea.text.words import listed
 
 _LARGE_ROTATION = 0.1  # radians; the cosine is then 0.5 % from 1
+_NOTABLE_MOMENT = 0.01  # of the largest end moment
 
 
 def cases_to_solve(request: Request) -> list[Case]:
@@ -51,6 +52,8 @@ class StaticOutput:
             Shape(tables[0].name, "deflection", caption, nodal, state.displacements_along, state.forces_along)
         )
         self._warn_if_large(case, state, extremes)
+        if len(model.ties.slave):
+            self._warn_of_constraints(case, state)
 
     def finish(self) -> None:
         outcome = self._outcome
@@ -62,6 +65,30 @@ class StaticOutput:
                 outcome.parts += envelope_tables(prefix, [self._tables[case] for case in envelope.cases], bound)
         if self._peaks:
             outcome.summary.append(f"largest displacement {max(self._peaks, key=lambda peak: peak[0])[1]}")
+
+    def _warn_of_constraints(self, case: Case, state: State) -> None:
+        model, warnings, noise = self._model, self._outcome.warnings, 1e-9 * state.force_scale
+        nodes = state.applied.freedoms.sharing_supports(state.unbalanced, noise)
+        if len(nodes):
+            text = (
+                f"constraints tie together the supports of node{'s' * (len(nodes) > 1)} "
+                f"{listed(model.nodes.labels[nodes].tolist())}, so only the resultant of their reactions is known; "
+                "the report spreads it among them"
+            )
+            warnings.append(warning(text, model.supports.rows[nodes[0]].at()))
+        if state.geometric is None:
+            return
+        left_out = state.lever_stiffness("axial") @ state.full
+        if largest(left_out) > max(
+            _NOTABLE_MOMENT * largest(state.end_forces.reshape(-1, 6)[:, 3:]), noise * model.size
+        ):
+            master = first_largest(left_out) // 6
+            text = (
+                f"under case {case.name}, the constraint at node {model.nodes.ids[master]} turns under load, and "
+                f"{self._request.kind} leaves out the moment of {largest(left_out):.2g} that this causes; "
+                "use a rigid zone or a stiff member in its place, or nonlinear"
+            )
+            warnings.append(warning(text, model.ties.rows[int(np.argmax(model.ties.master == master))].at()))
 
     def _warn_if_large(self, case: Case, state: State, extremes: dict[str, Floats]) -> None:
         members = self._model.members
@@ -92,7 +119,7 @@ def _tables(prefix: str, state: State, stations: int, extremes: dict[str, Floats
         tables.append(make.end_forces(state.end_forces))
         tables.append(make.internal_forces(stations, state.forces_along(*station_grid(model, stations))))
         tables.append(make.stresses(member_stresses(state.diagrams)))
-        tables += _extremes_table(make, extremes, max(moved, largest(nodal[:, :3])))
+        tables += _extremes_table(make, extremes, max(moved, largest(nodal[:, :3]), largest(nodal[:, 3:]) * model.size))
     if own_springs(model).stop:
         tables.append(make.spring_forces(state.spring_forces))
     if len(model.storeys):
@@ -132,6 +159,7 @@ def _extremes_table(make: Tables, extremes: dict[str, Floats], moved: float) -> 
     scales = make.action_scales | {Quantity.LENGTH: moved}
     cells[:, :, ::2] = without_noise(values, [kind for kind in kinds for _ in "ij"], scales).reshape(-1, len(kinds), 2)
     cells[:, :, 1::2] *= cells[:, :, 1::2] > 1e-9 * members.length[frames, None, None]
+    cells *= cells[:, :, ::2].any(axis=2, keepdims=True)  # round-off alone has no place worth naming
     labels = {
         "element": np.repeat(members.labels[frames], len(extremes)),
         "quantity": np.tile(list(extremes), len(frames)),

@@ -46,9 +46,10 @@ class System:
             self._masses[kind, rotary] = full, self.reduce(full)
         return self._masses[kind, rotary]
 
-    def with_geometric(self, matrices: Floats) -> Stiffness:
-        """The stiffness plus the segments' geometric matrices."""
-        geometric = self.reduce(self.structure.assemble(matrices))
+    def with_geometric(self, matrices: Floats, levers: Sparse | None = None) -> Stiffness:
+        """The stiffness plus the segments' geometric matrices, and a state's `lever_stiffness` if given."""
+        full = self.structure.assemble(matrices)
+        geometric = self.reduce(full if levers is None else full + levers)
         return Stiffness(self.stiffness.deformation, self.stiffness.rigidity, geometric)
 
     @cached_property

@@ -30,7 +30,7 @@ class Diagrams:
     def forces(self) -> list[Floats]:
         """N Vy Vz T My Mz. In second order, shears stay along the undeformed axes."""
         pieces = self.pieces
-        forces = _by_statics(pieces, pieces.opens_member, self.end_forces)
+        forces = _by_statics(pieces, pieces.opens_member, self.end_forces, pieces.jumps)
         if not self.is_second_order:
             return forces
         length = pieces.mesh.geometry.model.members.length
@@ -53,7 +53,7 @@ class Diagrams:
         pieces, start = self.pieces, self.displacements
         opens = pieces.opens_segment
         beams, strain = pieces.mesh.beams.take(pieces.segment), self.strain[pieces.member]
-        forces = _by_statics(pieces, opens, self.segment_forces)
+        forces = _by_statics(pieces, opens, self.segment_forces, pieces.jumps_within_segments)
         along = [pieces.integrate(add(forces[0] / beams.EA, strain[None, :, 0]), opens, start[:, 0])]
         for k, plane in enumerate(PLANES):
             bends = beams.EI[:, k] > 0
@@ -123,9 +123,9 @@ class Diagrams:
         return Prestress(np.where(np.abs(line) > noise, line, 0.0), moments[:, 0], moments[:, 1:4], moments[:, 4:])
 
 
-def _by_statics(pieces: Pieces, opens: Bools, end_forces: Floats) -> list[Floats]:
+def _by_statics(pieces: Pieces, opens: Bools, end_forces: Floats, jumps: Floats) -> list[Floats]:
     def marched(direction: int, rate: Floats) -> Floats:
-        return pieces.integrate(rate, opens, -end_forces[:, direction], -pieces.jumps[direction])
+        return pieces.integrate(rate, opens, -end_forces[:, direction], -jumps[direction])
 
     normal, shear_y, shear_z = (marched(axis, -pieces.intensity[axis]) for axis in range(3))
     return [normal, shear_y, shear_z, marched(3, normal[:0]), marched(4, shear_z), marched(5, -shear_y)]

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from fea.arrays import Bools, Floats, Sparse, largest
+from fea.arrays import Bools, Floats, Ints, Sparse, largest
 from fea.assembly.elimination import eliminate
 from fea.assembly.geometry import Geometry
 from fea.assembly.idle import idle_directions
+from fea.assembly.releases import refuse_loose_members
 from fea.assembly.sparse import diagonal, stacked
 from fea.assembly.ties import tie_matrix
 from fea.errors import InputError, error
@@ -25,6 +26,7 @@ class Freedoms:
     def __init__(self, geometry: Geometry, kept: Bools | None = None) -> None:
         self.geometry = geometry
         model = geometry.model
+        refuse_loose_members(geometry)
         self.ties, self.independent = tie_matrix(model)
         kept = np.zeros((len(model.nodes), 6), dtype=bool) if kept is None else kept
         self.idle = idle_directions(geometry, self.ties, self.independent, kept)
@@ -57,6 +59,14 @@ class Freedoms:
         held = self.geometry.support_directions
         elsewhere = sp.eye_array(held.shape[1], format="csr") - held.T @ held
         return (held.T @ (held + self._per_settlement.T @ elsewhere)).tocsr()
+
+    def sharing_supports(self, unbalanced: Floats, noise: float) -> Ints:
+        """The nodes whose supports repeat each other through constraints, and split a force over `noise`."""
+        held, model = self.geometry.support_directions, self.geometry.model
+        is_repeated = (held @ self._per_settlement).diagonal() < 1 - 1e-9
+        shared = held @ (self.to_reactions @ unbalanced - unbalanced)
+        nodes, dofs = np.nonzero(model.supports.held)
+        return np.unique(nodes[is_repeated & (np.abs(shared) > noise * np.where(dofs < 3, 1.0, model.size))])
 
     @cached_property
     def spring_reactions(self) -> Sparse:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fea.arrays import Floats, Ints, sum_by
+from fea.arrays import Complexes, Floats, Ints, expand, sum_by
 from fea.assembly.geometry import Geometry
 from fea.errors import AnalysisError, error
 from fea.model.loading import LOAD_AXES, Loads
@@ -86,7 +86,10 @@ class LoadCollector:
 
     @cached_property
     def borrowed_mass(self) -> LoadSet:
-        """The mass that `from case` rows make, laid out as a load of that size in every direction."""
+        """The mass that `from case` rows make, laid out as a load of that size in every direction.
+
+        A case's rows add up first, and what then points down is mass.
+        """
         down = -np.eye(3)[self.model.up]
         local_down = self.geometry.axes @ down
         along = np.array([1.0, 1, 1, 0, 0, 0]) * self.model.has_direction
@@ -94,23 +97,39 @@ class LoadCollector:
         for case, per_force, _ in self.model.loading.mass_sources:
             loads = self.collect(per_force * case.factors, kinds=("nodal", "spread", "point"))
             spread, points = loads.spread, loads.points
-            at_points = np.maximum(np.sum(points.values[:, :3] * local_down[points.member], axis=1), 0)
+            _, first, place = np.unique(_places(points)[::2], return_index=True, return_inverse=True)
+            at_points = sum_by(place, np.sum(points.values[:, :3] * local_down[points.member], axis=1), len(first))
             at_ends = np.einsum("kej,kj->ke", spread.values.reshape(-1, 2, 3), local_down[spread.member])
             total += replace(
                 self.nothing,
                 nodal=np.outer(np.maximum(loads.nodal[:, :3] @ down, 0), along),
                 spread=_downward_part(spread, at_ends),
-                points=replace(points, values=np.outer(at_points, along)),
+                points=AlongMembers(
+                    points.member[first], points.span[first], np.outer(np.maximum(at_points, 0), along)
+                ),
             )
         return total
 
 
-def _downward_part(spread: AlongMembers, at_ends: Floats) -> AlongMembers:
-    kept = at_ends.max(axis=1, initial=0.0) > 1e-12 * np.abs(spread.values).max(axis=1, initial=0.0)
-    at_ends, span = at_ends[kept], spread.span[kept]
+def _places(loads: AlongMembers) -> Complexes:
+    """Each load's start and end as member + i·distance, which NumPy sorts by member and then by distance."""
+    return (loads.member[:, None] + 1j * loads.span).ravel()
+
+
+def _downward_part(spread: AlongMembers, downward: Floats) -> AlongMembers:
+    """The sum of these trapezoids wherever it is positive. `downward` is each one's value at its two ends."""
+    cuts, place = np.unique(_places(spread), return_inverse=True)
+    load, rank = expand(place[1::2] - place[::2])
+    stretch = place[::2][load] + rank
+    span = np.column_stack([cuts.imag, np.roll(cuts.imag, -1)])
+    slope = np.diff(downward) / np.diff(spread.span)
+    at_ends = sum_by(stretch, downward[load, :1] + slope[load] * (span[stretch] - spread.span[load, :1]), len(cuts))
+    noise = 1e-12 * sum_by(stretch, np.abs(spread.values).max(axis=1, initial=0.0)[load], len(cuts))
+    kept = at_ends.max(axis=1, initial=0.0) > noise
+    at_ends, span = at_ends[kept], span[kept]
     share = np.abs(at_ends[:, :1]) / np.abs(at_ends).sum(axis=1, keepdims=True)
     span = np.where(at_ends < 0, span[:, :1] + share * np.diff(span), span)  # an upward end is cut off at zero
-    return AlongMembers(spread.member[kept], span, np.repeat(np.maximum(at_ends, 0), 3, axis=1))
+    return AlongMembers(cuts.real[kept].astype(np.intp), span, np.repeat(np.maximum(at_ends, 0), 3, axis=1))
 
 
 def _nodal(on: LoadCollector, loads: Loads) -> LoadSet:

@@ -97,6 +97,11 @@ class Pieces:
         return sum_by(self.after(points.member, points.span[:, 0])[inside], points.values[inside], len(self)).T
 
     @cached_property
+    def jumps_within_segments(self) -> Floats:
+        """`jumps`, but for loads on the face of a zone at j, which the segment before it has taken."""
+        return self.jumps * ~(self.mesh.is_zone[self.segment] & self.opens_segment & ~self.opens_member)
+
+    @cached_property
     def at_end_j(self) -> Floats:
         """(6, members): the point loads that come after a member's last piece."""
         points, outside = self._points, self._is_at_end_j()

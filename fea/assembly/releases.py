@@ -20,21 +20,27 @@ def released(geometry: Geometry) -> Bools:
     return (geometry.model.members.end_springs == 0) & np.tile(geometry.moves, 2)
 
 
-def resisted_motions(geometry: Geometry, members: Ints) -> Sparse:
-    """Rows over the node DOFs that span the end motions which deform these members.
+def refuse_loose_members(geometry: Geometry) -> None:
+    """Raises an AnalysisError if a member can move while its nodes stand still."""
+    _patterns(geometry, np.flatnonzero(released(geometry).any(axis=1)))
 
-    Raises an AnalysisError if a member can move while its nodes stand still.
-    """
-    stiff = rigidities(geometry.beams.take(members)) > 0
-    bits = 1 << np.arange(18)
-    codes = np.hstack([stiff, released(geometry)[members]]) @ bits
-    _, examples, pattern = np.unique(codes, return_index=True, return_inverse=True)
-    by_pattern = np.array([_condensed(geometry, members[k], stiff[k]) for k in examples]).reshape(-1, 6, 12)
+
+def resisted_motions(geometry: Geometry, members: Ints) -> Sparse:
+    """Rows over the node DOFs that span the end motions which deform these members."""
+    by_pattern, pattern = _patterns(geometry, members)
     data = geometry.model.members
     bending_length = (data.length - data.rigid.sum(axis=1))[members]
     rows = by_pattern[pattern] / np.where(np.arange(12) % 6 < 3, bending_length[:, None, None], 1.0)
     ends = (12 * members[:, None] + np.arange(12)).ravel()
     return block_diagonal(rows) @ geometry.to_faces[ends] @ geometry.to_member_ends
+
+
+def _patterns(geometry: Geometry, members: Ints) -> tuple[Floats, Ints]:
+    """`_condensed` for each pattern of stiffnesses and releases among these members, and each one's pattern."""
+    stiff = rigidities(geometry.beams.take(members)) > 0
+    codes = np.hstack([stiff, released(geometry)[members]]) @ (1 << np.arange(18))
+    _, examples, pattern = np.unique(codes, return_index=True, return_inverse=True)
+    return np.array([_condensed(geometry, members[k], stiff[k]) for k in examples]).reshape(-1, 6, 12), pattern
 
 
 def _condensed(geometry: Geometry, member: int, stiff: Bools) -> Floats:

@@ -7,14 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from fea.arrays import Floats, Ints, largest
+from fea.arrays import Floats, Ints, Sparse, largest
 from fea.assembly.diagrams import Diagrams
 from fea.assembly.freedoms import Freedoms
 from fea.assembly.loads import LoadSet
 from fea.assembly.pieces import Pieces
 from fea.assembly.structure import Structure
+from fea.assembly.ties import lever_stiffness
 from fea.elements.geometric import Prestress
 from fea.elements.stiffness import elastic_stiffness, free_deformations
+
+_NOISE = 1e-11  # of the force scale
 
 
 class Applied:
@@ -37,14 +40,14 @@ class Applied:
     @cached_property
     def force_scale(self) -> float:
         """The size of the forces that these loads put in, against which round-off is judged."""
-        structure = self.structure
-        per_length = np.array([1.0, 1.0, 1.0, *[1 / structure.model.size] * 3])
-        return max(
-            largest(self.loads.nodal * per_length),
-            largest(self.pieces.samples.values * per_length),
-            # Locked forces of very stiff members can dwarf all that is left once they are let go.
-            1e-4 * largest(self.locked_forces / structure.mode_lever),
-        )
+        # Locked forces of very stiff members can dwarf all that is left once they are let go.
+        return max(self.load_scale, 1e-4 * largest(self.locked_forces / self.structure.mode_lever))
+
+    @cached_property
+    def load_scale(self) -> float:
+        """The size of the forces and moments alone, without settlements and strains."""
+        per_length = np.repeat([1.0, 1 / self.structure.model.size], 3)
+        return max(largest(self.loads.nodal * per_length), largest(self.pieces.samples.values * per_length))
 
     def resultant(self, origin: Floats) -> Floats:
         """The loads' force and moment about a point, summed from the loads themselves."""
@@ -115,6 +118,11 @@ class State:
         return internal + geometry.spring_stretch.T @ self.spring_forces.ravel() - self.applied.loads.nodal.ravel()
 
     @cached_property
+    def unsupported(self) -> Floats:
+        """At the node DOFs: what the supports leave to the constraints."""
+        return self.unbalanced - self.applied.freedoms.to_reactions @ self.unbalanced
+
+    @cached_property
     def reactions(self) -> Floats:
         """(nodes, 6), global."""
         freedoms = self.applied.freedoms
@@ -123,7 +131,12 @@ class State:
 
     @cached_property
     def force_scale(self) -> float:
-        return max(self.applied.force_scale, largest(self.basic_forces / self.structure.mode_lever))
+        """The size of the forces at work; or, if strains and settlements met no resistance, of those let go."""
+        applied, structure = self.applied, self.structure
+        to_lengths = structure.mode_lever / structure.rigidity
+        is_strained = largest(self.basic_forces * to_lengths) > 1e-10 * largest(applied.locked_forces * to_lengths)
+        given = applied.load_scale if is_strained else applied.force_scale
+        return max(given, largest(self.basic_forces / structure.mode_lever))
 
     @cached_property
     def diagrams(self) -> Diagrams:
@@ -145,7 +158,12 @@ class State:
 
     @cached_property
     def prestress(self) -> Prestress:
-        return self.diagrams.prestress(1e-11 * self.force_scale)
+        return self.diagrams.prestress(_NOISE * self.force_scale)
+
+    def lever_stiffness(self, kind: str) -> Sparse:
+        """The geometric stiffness of rigid links and diaphragms under these forces, in full coordinates."""
+        structure = self.structure
+        return lever_stiffness(structure.model, self.unsupported, kind, _NOISE * self.force_scale, structure.size)
 
     def displacements_along(self, member: Ints, station: Floats) -> Floats:
         """(k, 3), global, at x/L = station."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 import scipy.linalg
@@ -24,12 +25,20 @@ def lowest_modes(stiffness: Stiffness, mass: Sparse, factor: Factor | None, coun
     heavy = int(np.count_nonzero(mass.diagonal()))
     if heavy <= _SMALL or (6 * (count + SPARE) > heavy and heavy <= limits.DENSE_MODES):
         return all_modes(stiffness, mass, is_free=factor is None)
-    pencil = Pencil(stiffness, mass, factor) if factor else _shifted(stiffness, mass)
-    values, vectors, proof = lowest(pencil, count, prove)
+    values, vectors, proof = _by_lanczos(stiffness, mass, factor, count, prove)
     if len(values) < count:
         return all_modes(stiffness, mass, is_free=factor is None)
     vectors = vectors / np.sqrt(np.einsum("ij,ij->j", vectors, mass @ vectors))
     return Eigenpairs(values if factor else _with_zeros(values, stiffness, mass), vectors, proof)
+
+
+def _by_lanczos(stiffness: Stiffness, mass: Sparse, factor: Factor | None, count: int, prove: bool) -> Eigenpairs:
+    # On very soft supports the lowest modes drown the rest, as a free body's would; the same shift cures it.
+    if factor:
+        with suppress(AnalysisError):
+            if len((found := lowest(Pencil(stiffness, mass, factor), count, prove)).values) >= count:
+                return found
+    return lowest(_shifted(stiffness, mass), count, prove)
 
 
 def all_modes(stiffness: Stiffness, mass: Sparse, is_free: bool, solve: DenseSolver = scipy.linalg.eigh) -> Eigenpairs:
@@ -72,4 +81,4 @@ def _shifted(stiffness: Stiffness, mass: Sparse) -> Pencil:
         shift = -share * (_highest(stiffness, mass) or 1.0)
         if factor := factorise(stiffness.matrix - shift * mass):
             return Pencil(stiffness, mass, factor, shift)
-    raise AnalysisError(error("the stiffnesses lie too far apart for the modes of this free body to be found"))
+    raise AnalysisError(error("the stiffnesses lie too far apart for the modes to be found"))
