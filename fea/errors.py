@@ -6,6 +6,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 _SHOWN_WIDTH = 160
+_LONGEST_TEXT = 2_000
 
 
 class Location(NamedTuple):
@@ -33,7 +34,7 @@ class Message(NamedTuple):
     at: Location | None = None
 
     def __str__(self) -> str:
-        head = f"{self.at or 'fea'}: {self.severity}: {printable(self.text)}"
+        head = printable(f"{self.at or 'fea'}: {self.severity}: {_abridged(self.text)}")
         if self.at is None or not self.at.text.strip():
             return head
         skipped = max(0, self.at.column - _SHOWN_WIDTH + 20)
@@ -42,6 +43,11 @@ class Message(NamedTuple):
         if self.at.column:
             lines.append("    " + " " * len(shown[: self.at.column - 1 - skipped].expandtabs()) + "^")
         return "\n".join(lines)
+
+
+def _abridged(text: str) -> str:
+    half = _LONGEST_TEXT // 2
+    return text if len(text) <= _LONGEST_TEXT else f"{text[:half]} ... {text[-half:]}"
 
 
 def printable(text: str) -> str:

@@ -6,16 +6,16 @@ import contextlib
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from types import FrameType
 
 from fea.cli.arguments import parse_arguments
-from fea.cli.console import prepare_streams, tell
-from fea.errors import FeaError
+from fea.cli.console import discard, prepare_streams, tell
+from fea.errors import FeaError, error
 
 _THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_INTERRUPTED, _PIPE_CLOSED = 130, 141
+_OWN_FAULT, _INTERRUPTED, _PIPE_CLOSED = 70, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -23,10 +23,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Several BLAS threads on a busy machine are many times slower than one, and change the last bits.
     if not any(name in os.environ for name in _THREAD_SETTINGS):
         os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
-    with contextlib.suppress(ValueError):  # only the main thread may set a handler
-        signal.signal(signal.SIGTERM, _interrupt)
     try:
-        status = _run(sys.argv[1:] if argv is None else argv)
+        with _stopping_tidily():
+            status = _run(sys.argv[1:] if argv is None else argv)
         sys.stdout.flush()
     except KeyboardInterrupt:
         tell("fea: interrupted")
@@ -35,12 +34,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         tell("fea: error: this model needs more memory than the machine has")
         return 3
     except OSError as fault:
-        with contextlib.suppress(OSError, ValueError):  # or Python would try the same write again at exit
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
         if isinstance(fault, BrokenPipeError):
             return _PIPE_CLOSED
         tell(f"fea: error: {fault.filename or 'cannot write the output'}: {fault.strerror or fault}")
         return 2
+    except Exception as fault:
+        if os.environ.get("FEA_DEBUG"):
+            raise
+        tell(error(f"this is a fault in fea: {fault!r}; set FEA_DEBUG=1 to see where, and report it with the model"))
+        return _OWN_FAULT
     return status
 
 
@@ -53,6 +56,18 @@ def _run(argv: Sequence[str]) -> int:
     except FeaError as failure:
         tell(*failure.messages)
         return failure.status
+
+
+@contextlib.contextmanager
+def _stopping_tidily() -> Iterator[None]:
+    """Makes `kill` and a closed terminal act as Ctrl-C does. A signal that is ignored, as under nohup, stays so."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    with contextlib.ExitStack() as restore:
+        with contextlib.suppress(ValueError):  # only the main thread may set a handler
+            for number in numbers:
+                if signal.getsignal(number) == signal.SIG_DFL:
+                    restore.callback(signal.signal, number, signal.signal(number, _interrupt))
+        yield
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:

@@ -4,25 +4,39 @@ from __future__ import annotations
 
 import contextlib
 import io
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from pathlib import Path
+from typing import Any, TextIO
 
 _PATIENCE = 1.0  # seconds before a bar appears
 
 
 def prepare_streams() -> None:
-    """A console that lacks a character prints an escape for it, and does not fail."""
+    """A console that lacks a character prints an escape for it, and does not fail. Nor does a closed one."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
 
 
 def tell(*messages: object) -> None:
-    with contextlib.suppress(OSError):
+    try:
         for message in messages:
             print(message, file=sys.stderr)
+    except OSError:
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Gives up on a stream that cannot be written, or Python would try the same write again at exit."""
+    with contextlib.suppress(OSError, ValueError):
+        number = stream.fileno()
+        os.dup2(os.open(os.devnull, os.O_WRONLY), number)
 
 
 @contextlib.contextmanager

@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 import os
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import count
 from pathlib import Path
 
 from fea.errors import InputError, Location, error
 
-_RETIRED = ".old"
+RETIRED = ".old"
 
 
 class Outputs:
@@ -19,13 +20,36 @@ class Outputs:
     def __init__(self, folder: Path, stem: str, inputs: Collection[str]) -> None:
         self.folder, self.stem = folder, stem
         self.written: list[Path] = []
+        self.suffixes_written: list[str] = []  # of every file, also those that a summary leaves out
         self._inputs = inputs
 
     def path(self, suffix: str) -> Path:
         return self.folder / (self.stem + suffix)
 
     def is_input(self, path: Path) -> bool:
-        return os.path.exists(path) and any(os.path.exists(each) and path.samefile(each) for each in self._inputs)  # noqa: PTH110
+        return _exists(path) and any(_exists(each) and path.samefile(each) for each in self._inputs)
+
+    def starts_with(self, suffix: str, mark: str) -> bool:
+        """Whether such a file is there, with this mark in its first lines."""
+        with contextlib.suppress(OSError, ValueError):
+            if self.path(suffix).is_file():
+                with self.path(suffix).open("rb") as file:
+                    return any(line.startswith(mark.encode()) for line in file.read(300).splitlines())
+        return False
+
+    def set_aside(self, suffix: str) -> Path | None:
+        """Gives a file that is in the way, and is not ours, a name that nothing else has."""
+        path = self.path(suffix)
+        with contextlib.suppress(OSError):
+            if path.is_file() and path.stat().st_size and not self.is_input(path):
+                names = (self.path(f"{suffix}.bak{number or ''}") for number in count())
+                return path.rename(next(name for name in names if not _exists(name)))
+        return None
+
+    def require_writable(self, suffix: str) -> None:
+        """Called before anything is solved, so that no long run ends with nowhere to write."""
+        with self._partial(self.path(suffix)) as partial:
+            partial.touch()
 
     def refuse_inputs(self, *suffixes: str) -> None:
         for path in map(self.path, suffixes):
@@ -36,7 +60,7 @@ class Outputs:
     def retire(self, *suffixes: str) -> None:
         """Renames the last run's files, so that none can pass for this run's if it fails."""
         for suffix in suffixes:
-            path, retired = self.path(suffix), self.path(suffix + _RETIRED)
+            path, retired = self.path(suffix), self.path(suffix + RETIRED)
             with contextlib.suppress(OSError):  # a folder that cannot be changed is reported on writing
                 if path.is_file() and not self.is_input(path) and not self.is_input(retired):
                     path.replace(retired)
@@ -45,18 +69,25 @@ class Outputs:
         """`writer` fills a temporary file, which takes the real name only once it is whole."""
         self.refuse_inputs(suffix)
         path = self.path(suffix)
+        with self._partial(path) as partial:
+            writer(partial)
+            partial.replace(path)
+        self.written.append(path)
+        self.suffixes_written.append(suffix)
+
+    @contextlib.contextmanager
+    def _partial(self, path: Path) -> Iterator[Path]:
         partial = path.with_name(f".fea-{os.getpid()}{path.suffix}")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            writer(partial)
-            partial.replace(path)
+            yield partial
         except OSError as fault:
             cause = "a file stands where its folder should" if isinstance(fault, FileExistsError) else fault.strerror
-            raise InputError(error(f"cannot write this file: {cause or fault}", Location(str(path)))) from None
+            stale = "; the file that is there is from an earlier run" * os.path.isfile(path)  # noqa: PTH113
+            raise InputError(error(f"cannot write this file: {cause or fault}{stale}", Location(str(path)))) from None
         finally:
             with contextlib.suppress(OSError):
                 partial.unlink()
-        self.written.append(path)
 
     def write_text(self, suffix: str, chunks: Iterable[str]) -> None:
         def writer(path: Path) -> None:
@@ -66,10 +97,15 @@ class Outputs:
         self.write(suffix, writer)
 
     def drop_retired(self, *suffixes: str) -> None:
-        for path in (self.path(suffix + _RETIRED) for suffix in suffixes):
+        for path in (self.path(suffix + RETIRED) for suffix in suffixes):
             with contextlib.suppress(OSError):
                 if not self.is_input(path):
                     path.unlink()
+
+
+def _exists(path: str | Path) -> bool:
+    """Unlike Path.exists, this is simply false for a name that is too long, or in a closed folder."""
+    return os.path.exists(path)  # noqa: PTH110
 
 
 def outputs_of(model: str, folder: str | None, inputs: set[str]) -> Outputs:

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import sys
 from argparse import Namespace
 from functools import partial
-from pathlib import Path
 
 from fea.cli.arguments import settings_of
 from fea.cli.console import progress_bar, tell
 from fea.cli.extras import require_extras, write_extras
+from fea.cli.ledger import settle_ledger
 from fea.cli.outputs import Outputs, file_labels, outputs_of
 from fea.driver import run_analyses
-from fea.errors import FeaError, InputError, Location, error, printable
+from fea.errors import AnalysisError, FeaError, InputError, Location, error, printable, warning
 from fea.readers.formats import read_model
 from fea.results.results import Results
+from fea.text.signature import REPORT_SIGNATURE
 from fea.text.source import Files
 from fea.text.words import listed
 from fea.timings import describe_timings, timed
@@ -23,7 +25,8 @@ from fea.writers.drawing import Drawing
 from fea.writers.report import describe_model, report_text, summary_of
 from fea.writers.vtk import series_index, write_vtk
 
-_ALWAYS = (".out", ".vtk")
+_MARKS = {".out": REPORT_SIGNATURE, ".vtk": "# vtk DataFile"}
+_ALWAYS = tuple(_MARKS)
 
 
 def execute(arguments: Namespace) -> int:
@@ -33,48 +36,64 @@ def execute(arguments: Namespace) -> int:
     inputs = set(arguments.models)
     places = {name: outputs_of(name, arguments.output, inputs) for name in arguments.models}
     _refuse_shared_names(places)
-    statuses = [0]
-    for name, outputs in places.items():
-        files = Files()
-        try:
+    present = [name for name in places if os.path.isfile(name)]  # noqa: PTH113
+    statuses: dict[str, int] = {}
+    try:
+        for name in present:  # all at once, as an interruption may come before a later model's turn
+            places[name].retire(*(suffix for suffix, mark in _MARKS.items() if places[name].starts_with(suffix, mark)))
+        for name, outputs in places.items():
             try:
-                with timed("read"):
-                    model = read_model(name, settings, files)
-            finally:
-                inputs.update(files.opened)
-                if name in files.opened:
-                    outputs.retire(*_ALWAYS)
-            outputs.refuse_inputs(*_ALWAYS)
-            with progress_bar() as progress:
-                results = run_analyses(model, progress)
-            statuses.append(tell_outcome(results))
-            _write(results, outputs)
-            write_extras(arguments, results, outputs)
-        except FeaError as failure:
-            tell(*failure.messages)
-            statuses.append(failure.status)
-            continue
-        if not results.failures:
-            outputs.drop_retired(*_ALWAYS)
-        if arguments.print:
-            _print_report(outputs)
-        else:
-            print(_summary(name, results, outputs))
+                statuses[name] = _run(name, arguments, settings, outputs, inputs)
+            except FeaError as failure:
+                tell(*failure.messages)
+                statuses[name] = failure.status
+            except MemoryError:
+                tell(error("this model needs more memory than the machine has", Location(name)))
+                statuses[name] = AnalysisError.status
+    finally:
+        for name in present:
+            settle_ledger(places[name], _ALWAYS, has_succeeded=statuses.get(name) == 0)
     if arguments.timings:
         tell(*describe_timings())
-    return max(statuses)
+    return max(statuses.values())
+
+
+def _run(name: str, arguments: Namespace, settings: dict[str, str], outputs: Outputs, inputs: set[str]) -> int:
+    files = Files()
+    try:
+        with timed("read"):
+            model = read_model(name, settings, files)
+    finally:
+        inputs.update(files.opened)
+    outputs.refuse_inputs(*_ALWAYS)
+    outputs.require_writable(".out")
+    if moved := outputs.set_aside(".out"):  # another program's output, perhaps kept as a reference
+        tell(warning(f"this is no fea report, and is kept as {moved.name}", Location(str(outputs.path(".out")))))
+    outputs.retire(*_ALWAYS)
+    with progress_bar() as progress:
+        results = run_analyses(model, progress)
+    status = tell_outcome(results)
+    _write(results, outputs)
+    write_extras(arguments, results, outputs)
+    if not results.failures:
+        outputs.drop_retired(*_ALWAYS)
+    if arguments.print:
+        _print_report(outputs)
+    else:
+        print(_summary(name, results, outputs))
+    return status
 
 
 def tell_outcome(results: Results) -> int:
     """Prints the warnings and failures, and gives the exit status."""
     tell(*results.warnings, *dict.fromkeys(message for each in results.failures for message in each.messages))
-    return results.failures[0].status if results.failures else 0
+    return max((failure.status for failure in results.failures), default=0)
 
 
 def _refuse_shared_names(places: dict[str, Outputs]) -> None:
-    owners: dict[Path, str] = {}
+    owners: dict[str, str] = {}
     for name, outputs in places.items():
-        first = owners.setdefault(outputs.path(".out").absolute(), name)
+        first = owners.setdefault(os.path.realpath(outputs.path(".out")), name)
         if first != name:
             raise InputError(error(f"this and {first} would both write {outputs.path('.out')}", Location(name)))
 
@@ -96,7 +115,7 @@ def _write_vtk(results: Results, outputs: Outputs) -> None:
         suffixes = [f".{label}/{k:04d}.vtk" for k in range(len(animation.frames))]
         for suffix, frame in zip(suffixes, animation.frames, strict=True):
             outputs.write(suffix, partial(write, shapes=[frame]))
-        del outputs.written[-len(suffixes) :]
+        del outputs.written[len(outputs.written) - len(suffixes) :]
         index = series_index([outputs.stem + suffix for suffix in suffixes], animation.times.tolist())
         outputs.write_text(f".{label}.vtk.series", [index])
 
@@ -104,7 +123,10 @@ def _write_vtk(results: Results, outputs: Outputs) -> None:
 def _print_report(outputs: Outputs) -> None:
     sys.stdout.flush()
     with outputs.path(".out").open("rb") as report:
-        shutil.copyfileobj(report, sys.stdout.buffer)
+        if hasattr(sys.stdout, "buffer"):
+            shutil.copyfileobj(report, sys.stdout.buffer)
+        else:  # a notebook's, which takes text alone
+            sys.stdout.write(report.read().decode())
 
 
 def _summary(name: str, results: Results, outputs: Outputs) -> str:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from fea.errors import Location, Message, error, warning
+from fea import limits
+from fea.errors import InputError, Location, Message, error, warning
 from fea.model.fields import Kind
 
 
@@ -52,8 +54,9 @@ class Row:
         """Where the row, one of its fields, or one item of that field's list was written."""
         place = self.origin.locate(self.line, field)
         if item and place.column:
-            found = place.text.lower().find(item.lower(), place.column - 1)
-            return place._replace(column=found + 1) if found >= 0 else place
+            whole_word = re.compile(rf"(?<![\w.]){re.escape(item)}(?!(?<=\w)\w)", re.IGNORECASE)
+            found = whole_word.search(place.text, place.column - 1)
+            return place._replace(column=found.start() + 1) if found else place
         return place
 
     def cite(self, other: Row) -> str:
@@ -69,6 +72,9 @@ class Draft:
         self.rows: dict[str, list[Row]] = defaultdict(list)
         self.cases: list[Row] = []  # the LOADS lines
         self.messages: list[Message] = []
+        self.has_lost_rows = False  # some stand in an unknown block, or in none
+        self.mistakes = 0  # past limits.ERRORS_LOCATED they are counted, and not kept
+        self._selected = 0
 
     def add(self, kind: Kind, at: Location | Origin, /, **values: Any) -> Row:
         """Add a row from values in their Python form; None stands for not given. Bounds are checked."""
@@ -87,14 +93,27 @@ class Draft:
         return row
 
     def error(self, text: str, at: Location | None = None) -> None:
-        self.messages.append(error(text, at or Location(self.file)))
+        if not self.is_flooded:
+            self.messages.append(error(text, at or Location(self.file)))
+        self.mistakes += 1
 
     def warn(self, text: str, at: Location | None = None) -> None:
         self.messages.append(warning(text, at or Location(self.file)))
 
     def reject(self, row: Row, text: str, field: str | None = None, item: str | None = None) -> None:
         row.broken = True
-        self.error(text, row.at(field, item))
+        self.error(text, None if self.is_flooded else row.at(field, item))
+
+    def count_selected(self, count: int, row: Row, field: str) -> None:
+        """A short row can name millions of ids, so a model's total is bounded, and reading stops there."""
+        self._selected += count
+        if self._selected > limits.SELECTED_IDS:
+            text = f"the ranges, sets and 'all' of a model may name at most {limits.SELECTED_IDS:,} ids in all"
+            raise InputError(error(text, row.at(field)))
+
+    @property
+    def is_flooded(self) -> bool:
+        return self.mistakes >= limits.ERRORS_LOCATED
 
     @property
     def errors(self) -> list[Message]:

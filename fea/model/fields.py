@@ -57,8 +57,7 @@ class Field:
             items = (item[1] if isinstance(item, tuple) else item for item in value)
             return next(filter(None, map(self.fault, items)), None)
         if isinstance(value, str):
-            too_long = self.type is not Type.TEXT and len(value) > limits.NAME_CHARACTERS
-            return f"a name may have at most {limits.NAME_CHARACTERS} characters" if too_long else None
+            return None if self.type is Type.TEXT else _name_fault(value)
         return self._number_fault(value) if isinstance(value, int | float) else None
 
     def _number_fault(self, value: float) -> str | None:
@@ -74,6 +73,12 @@ class Field:
         if 0 < abs(value) < 1 / limits.MAGNITUDE and (self.above == 0 or self.at_least == 0):
             return f"{self.name} is too small: the limit is {1 / limits.MAGNITUDE:g}"
         return None
+
+
+def _name_fault(name: str) -> str | None:
+    if len(name) > limits.NAME_CHARACTERS:
+        return f"a name may have at most {limits.NAME_CHARACTERS} characters"
+    return None if name.isprintable() else "a name cannot hold control characters"
 
 
 @dataclass(frozen=True, eq=False)

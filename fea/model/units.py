@@ -28,7 +28,7 @@ class Units:
 
     @property
     def newtons(self) -> float | None:
-        return _NEWTONS.get(self.force.casefold())
+        return 1e-3 if self.force == "mN" else _NEWTONS.get(self.force.casefold())
 
     @property
     def metres(self) -> float | None:

@@ -11,15 +11,19 @@ from fea.errors import InputError, Location, error
 from fea.model import analysis_language, language
 from fea.model.build.whole import build_model, raise_errors
 from fea.model.directions import DOFS, FORCES
-from fea.model.draft import Draft, FixedOrigin
+from fea.model.draft import Draft
 from fea.model.model import Model
 from fea.text.grammars import grammar
-from fea.text.numbers import parse_number
+from fea.text.numbers import parse_number, shortened
 from fea.text.source import Files, Source
 from fea.text.words import counted, name_key
 
 _FIELD = re.compile(r"[^\s;]+")
-_OPENING = re.compile(r"(?:[-=*_\s;]*\n)?(?:[ \t]*[^\W\d].*\n(?:[-=*_\s;]*\n)?){1,4}[ \t]*[0-9]+[ \t;]*\n")
+_BETWEEN_COMMAS = re.compile(r"[^\s;,]+")
+_PARTED_WITHOUT_COMMA = re.compile(r"[^\s,][ \t]++[^\s,]|;")
+_COMMENT = re.compile(r"[#!].*")
+_COUNT = re.compile("[0-9]{1,9}")
+_HEADING_LINES = 8  # before the first count
 
 
 class _Section(NamedTuple):
@@ -40,16 +44,50 @@ _SECTIONS = (
 )
 
 
+class _Place(NamedTuple):
+    """A row's Origin. Its columns are worked out only for a message."""
+
+    source: Source
+    token: Token
+    columns: tuple[str, ...]
+    rest: _Place | None = None  # the row that gives the other fields
+
+    def locate(self, line: int = 0, field: str | None = None) -> Location:
+        if field and field not in self.columns and self.rest:
+            return self.rest.locate(line, field)
+        text = _bare(self.token)
+        starts = dict(zip(self.columns, (match.start() for match in _field_of(text).finditer(text)), strict=False))
+        return self.source.at(self.token.line or 1, (self.token.column or 1) + starts.get(field or "", 0))
+
+
 class _Entry(NamedTuple):
     values: dict[str, Any]
-    origin: FixedOrigin
+    origin: _Place
+
+
+def _bare(row: str) -> str:
+    return _COMMENT.sub("", row).rstrip(" \t\n;,")
+
+
+def _field_of(row: str) -> re.Pattern[str]:
+    """Commas part the fields of a row in which nothing else does; in any other they are decimal marks."""
+    return _BETWEEN_COMMAS if "," in row and not _PARTED_WITHOUT_COMMA.search(row) else _FIELD
+
+
+def _fields(row: str) -> list[str]:
+    text = _bare(row)
+    return _field_of(text).findall(text)
 
 
 def looks_like_fortran(source: Source) -> bool:
-    """A heading, then a count on a line of its own. No deck starts so, unless with a block's keyword."""
-    opening = _OPENING.match(source.plain[:4000])
-    first_words = re.findall(r"^[ \t]*(\w+)", opening[0], re.MULTILINE) if opening else []
-    return bool(opening) and not any(word.upper() in language.KEYWORDS for word in first_words)
+    """Headings, a count on a line of its own, and a heading that is no block's keyword. No deck starts so."""
+    lines = [line.strip() for line in source.plain[:20_000].split("\n") if line.strip("-=*_ \t;,")]
+    count = next((k for k, line in enumerate(lines[:_HEADING_LINES]) if _COUNT.fullmatch(_bare(line))), 0)
+    if not count or any(line[0].isdigit() for line in lines[:count]):
+        return False
+    opens_block = [re.split(r"[\s,;#!]", line)[0].upper() in language.KEYWORDS for line in lines[: count + 2]]
+    heading_follows = len(lines) > count + 1 and lines[count + 1][0].isalpha() and not opens_block[-1]
+    return not any(opens_block[:count]) or (heading_follows and sum(opens_block) == 1)
 
 
 def read_fortran(source: Source, files: Files) -> Model:
@@ -88,14 +126,14 @@ def _split(draft: Draft, source: Source) -> list[list[Token]]:
         count = None
         if section.has_count:
             found = runs.pop(0) if runs else []
-            if len(found) != 1 or not re.fullmatch("[0-9]{1,9}", found[0].strip(" \t;\n")):
+            if len(found) != 1 or not _COUNT.fullmatch(_bare(found[0])):
                 at = source.at(found[0].line or 1) if found else source.at(len(source.text.rstrip().split("\n")))
                 raise InputError(*draft.errors, error(f"the count of {section.what} should stand here, alone", at))
             count = found[0]
-        is_empty = count is not None and (not runs or len(_FIELD.findall(runs[0][0])) == 1)
+        is_empty = count is not None and (not runs or len(_fields(runs[0][0])) == 1)
         sections.append([] if is_empty or not runs else runs.pop(0))
-        if count is not None and int(count.strip(" \t;\n")) != len(sections[-1]):
-            text = f"the count says {count.strip()} {section.what}, but {counted(len(sections[-1]), 'row')} follow"
+        if count is not None and int(_bare(count)) != len(sections[-1]):
+            text = f"the count says {_bare(count)} {section.what}, but {counted(len(sections[-1]), 'row')} follow"
             draft.error(text, source.at(count.line or 1, count.column or 1))
     if runs:
         draft.error("these rows stand after the last section", source.at(runs[0][0].line or 1))
@@ -103,22 +141,19 @@ def _split(draft: Draft, source: Source) -> list[list[Token]]:
 
 
 def _entry(draft: Draft, source: Source, section: _Section, token: Token) -> _Entry:
-    line, start = token.line or 1, token.column or 1
-    fields = list(_FIELD.finditer(token))
-    places = {
-        name: source.at(line, start + field.start()) for name, field in zip(section.columns, fields, strict=False)
-    }
-    entry = _Entry({}, FixedOrigin(source.at(line, start), places))
+    entry = _Entry({}, _Place(source, token, section.columns))
+    fields = _fields(token)
     if len(fields) != len(section.columns):
-        draft.error(f"a row of {section.what} has {len(section.columns)} fields, not {len(fields)}", entry.origin.row)
+        text = f"a row of {section.what} has {len(section.columns)} fields, not {len(fields)}"
+        draft.error(text, entry.origin.locate())
         return entry
     for k, (name, field) in enumerate(zip(section.columns, fields, strict=True)):
         try:
-            if k < section.ids and not field[0].isdigit():
-                raise ValueError(f"'{field[0]}' is not an id, which here is a whole number")
-            entry.values[name] = name_key(field[0]) if k < section.ids else parse_number(field[0], True)
+            if k < section.ids and not field.isdigit():
+                raise ValueError(f"'{shortened(field)}' is not an id, which here is a whole number")
+            entry.values[name] = name_key(field) if k < section.ids else parse_number(field, True)
         except ValueError as fault:
-            draft.error(str(fault), places[name])
+            draft.error(str(fault), entry.origin.locate(field=name))
     return entry
 
 
@@ -128,7 +163,9 @@ def _add_sections(draft: Draft, sections: list[_Entry]) -> dict[str, float]:
     for values, origin in sections:
         roll = rolls[values["name"]] = values.pop("roll")
         if roll:
-            draft.warn(f"PSI={roll:g} is taken in degrees, as the roll of local y toward z", origin.fields["roll"])
+            draft.warn(
+                f"PSI={roll:g} is taken in degrees, as the roll of local y toward z", origin.locate(field="roll")
+            )
         draft.add(language.SECTION, origin, **values)
     return rolls
 
@@ -139,15 +176,15 @@ def _add_members(draft: Draft, members: list[_Entry], assignments: list[_Entry],
     for entry in assignments:
         name = entry.values["id"]
         if name not in known:
-            draft.error(f"element {name} is not defined", entry.origin.row)
+            draft.error(f"element {name} is not defined", entry.origin.locate())
         elif assigned.setdefault(name, entry) is not entry:
-            first = assigned[name].origin.row.seen_from(draft.file)
-            draft.error(f"element {name} already has its material and section, at {first}", entry.origin.row)
+            first = assigned[name].origin.locate().seen_from(draft.file)
+            draft.error(f"element {name} already has its material and section, at {first}", entry.origin.locate())
     for values, origin in members:
         assignment = assigned.get(values["id"])
         if assignment is None:
-            draft.error(f"element {values['id']} is given no material and section", origin.row)
+            draft.error(f"element {values['id']} is given no material and section", origin.locate())
             continue
         roll = rolls.get(assignment.values["section"]) or None
-        both = FixedOrigin(origin.row, assignment.origin.fields | origin.fields)
+        both = origin._replace(rest=assignment.origin)
         draft.add(language.ELEMENT, both, **assignment.values | values, type="frame", roll=roll)

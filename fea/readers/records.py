@@ -12,14 +12,18 @@ from fea.errors import InputError, Location, error
 from fea.text.numbers import NUMBER, parse_number
 from fea.text.source import Source
 
-_DECIMAL = r"[0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?"
+_STEP = r"(?:[^\s,;sS]|,(?=[0-9]))++"  # all that is written, so that no number is half read
 _PEER_HEADERS = (
-    re.compile(rf"NPTS\s*=\s*([0-9]{{1,9}})[\s,;]*DT\s*=\s*({_DECIMAL})", re.IGNORECASE),
-    re.compile(rf"^\s*([0-9]{{1,9}})\s+({_DECIMAL})\s+NPTS\s*,\s*DT", re.IGNORECASE),
+    re.compile(rf"NPTS\s*+=\s*+([0-9]{{1,9}})[\s,;]*+DT\s*+=\s*+({_STEP})", re.IGNORECASE),
+    re.compile(rf"^\s*+([0-9]{{1,9}})\s++({_STEP})\s++NPTS\s*+,\s*+DT", re.IGNORECASE),
 )
-_RUN_TOGETHER = re.compile(r"(?<=[eE][+-][0-9][0-9])(?=-)")  # fixed-width fields that a minus sign fills
+_RUN_TOGETHER = re.compile(r"(?<=[eEdD][+-][0-9][0-9])(?=-)")  # fixed-width fields that a minus sign fills
 _COMMENT = re.compile(r"[#!%].*")
 _DATA = re.compile(r"[+-]?[.,]?[0-9]")
+_MISTYPED = re.compile(r"[-+.,0-9OoIlEeDd]*+|(?i:[+-]?(?:nan|inf))")
+_CLOSING = re.compile(r"[-=* \t]*+|\*+ *+(?i:end)\b.*")
+_PARTED_WITHOUT_COMMA = re.compile(r";|[^,\s]\s++[^,\s]")
+_SEPARATORS = {True: re.compile(r"\s*+;\s*+|\s++"), False: re.compile(r"\s*+[,;]\s*+|\s++")}  # by decimal comma
 
 
 class Record(NamedTuple):
@@ -28,30 +32,43 @@ class Record(NamedTuple):
 
 
 def read_record(source: Source, dt: float | None, asked_at: Location) -> Record:
-    lines = [_COMMENT.sub("", line).replace('"', " ").strip(" \t,;") for line in source.plain_lines]
+    lines = [_bare(line) for line in source.plain_lines]
     for number, line in enumerate(source.plain_lines[:10], 1):
         for pattern in _PEER_HEADERS:
             if match := pattern.search(line):
-                step = parse_number(match[2], decimal_comma=True)
+                step = _numbers(source, number, match[2], decimal_comma=True)[0]
                 if dt is not None and abs(dt - step) > 1e-9 * step:
                     raise InputError(error(f"dt={dt:g} disagrees with the record's own step, {step:g}", asked_at))
                 return Record(_peer(source, lines, number, int(match[1]), step), True)
-    rows = [(number, line) for number, line in enumerate(lines, 1) if line.strip("-=* \t")]
+    rows = [(number, line) for number, line in enumerate(lines, 1) if line]
+    while rows and _CLOSING.fullmatch(rows[-1][1]):
+        rows.pop()
     first = next((k for k, (_, line) in enumerate(rows) if _is_data(line)), len(rows))
     if len(rows) - first < 2:
-        raise InputError(error("a record needs at least two rows of numbers", source.at(len(lines))))
+        last = source.text.rstrip().count("\n") + 1
+        raise InputError(error("a record needs at least two rows of numbers", source.at(last)))
     return Record(_columns(source, rows[first:], dt, asked_at), False)
+
+
+def _bare(line: str) -> str:
+    """Without its comment, its quotes, and the empty cells that a spreadsheet leaves at its ends."""
+    return _COMMENT.sub("", line).replace('","', ";").replace('"', " ").lstrip(" \t;").rstrip(" \t,;")
 
 
 def _is_data(line: str) -> bool:
     """Whether a line is numbers and not a title such as `1940 El Centro`. A mistyped number is data."""
-    fields = re.split(r"[\s,;]+", line)
-    return all(_DATA.match(field) for field in fields) and any(NUMBER.fullmatch(field) for field in fields)
+    fields = re.split(r"[\s,;]+", line.lstrip(","))
+    if not all(_DATA.match(field) or _MISTYPED.fullmatch(field) for field in fields):
+        return False
+    if len(fields) > 1:
+        return any(NUMBER.fullmatch(field) for field in fields)
+    is_date = line.count("-") == 2 and "e" not in line.lower()
+    return bool(_MISTYPED.fullmatch(fields[0]) and re.search("[0-9]|(?i:nan|inf)", line)) and not is_date
 
 
 def _numbers(source: Source, number: int, line: str, decimal_comma: bool) -> list[float]:
     values = []
-    for field in re.split(r"\s*;\s*|\s+" if decimal_comma else r"\s*[,;]\s*|\s+", line):
+    for field in _SEPARATORS[decimal_comma].split(line):
         try:
             values.append(parse_number(field, decimal_comma))
         except ValueError as fault:
@@ -75,11 +92,22 @@ def _peer(source: Source, lines: list[str], header: int, count: int, step: float
     return np.column_stack([np.arange(count) * step, values])
 
 
+def _count_in_steps(rows: list[tuple[int, str]], dt: float | None) -> bool:
+    """Whether what stands before each comma could be times, dt apart."""
+    parts = [line.partition(",") for _, line in rows]
+    if dt is None or not all(comma and NUMBER.fullmatch(time) and len(time) < 20 for time, comma, _ in parts):
+        return False
+    return bool(np.allclose(np.diff([float(time.lower().replace("d", "e")) for time, _, _ in parts]), dt))
+
+
 def _columns(source: Source, rows: list[tuple[int, str]], dt: float | None, asked_at: Location) -> Floats:
     """With no point in the file, `0,5` is one number beside a blank or a semicolon, or where dt= is given."""
     has_point = any("." in line for _, line in rows)
-    otherwise_parted = all(re.search(r";|[^,\s]\s+[^,\s]", line) for _, line in rows)
+    otherwise_parted = all(_PARTED_WITHOUT_COMMA.search(line) for _, line in rows)
     decimal_comma = not has_point and (otherwise_parted or dt is not None)
+    if decimal_comma and not otherwise_parted and _count_in_steps(rows, dt):
+        text = "these commas are ambiguous: decimal marks, or marks between a time and a value"
+        raise InputError(error(f"{text}; write decimals with a point, or leave dt= out", source.at(rows[0][0])))
     table = [_numbers(source, number, line, decimal_comma) for number, line in rows]
     width = len(table[0])
     for (number, _), values in zip(rows, table, strict=True):
@@ -90,6 +118,9 @@ def _columns(source: Source, rows: list[tuple[int, str]], dt: float | None, aske
     if width == 1:
         if dt is None:
             raise InputError(error("this record has values but no times: give dt=", asked_at))
+        if rows[0][1] == str(len(rows) - 1) and len(rows) > 10 and (points[1:] % 1).any():
+            text = "this looks like a count of the values under it; put # before it, or give it a decimal mark"
+            raise InputError(error(text, source.at(rows[0][0])))
         return np.column_stack([np.arange(len(points)) * dt, points[:, 0]])
     steps = np.diff(points[:, 0])
     if (steps < 0).any():

@@ -6,7 +6,7 @@ import re
 
 from fea import limits
 
-NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
+NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eEdD][+-]?[0-9]++)?")
 _FORTRAN_EXPONENT = str.maketrans("dD", "ee")
 
 

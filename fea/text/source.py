@@ -21,7 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\u202a-\u202e]")
-_LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
+_LINE_END = re.compile("\r{0,2}\n|[\r\x85\u2028\u2029]")
 # One character for one, so that a column in the plain text is the same column as written.
 _TYPOGRAPHY = {
     **dict.fromkeys(map(ord, "\x0b\x0c\x1c\x1d\x1e\x1f\xa0\u1680\u202f\u205f\u3000"), " "),
@@ -58,6 +58,12 @@ def plain_text(text: str) -> str:
     return text.translate(_TYPOGRAPHY)
 
 
+def as_written(plain: str, at: Location) -> str:
+    """Text of that line with its own dashes and blanks again, as the name of a file needs."""
+    start = plain_text(at.text).find(plain, max(at.column - 1, 0))
+    return at.text[start : start + len(plain)] if start >= 0 else plain
+
+
 def decode(name: str, data: bytes) -> Source:
     """UTF-8, UTF-16 or UTF-32, with or without a mark; anything else is taken as Windows-1252."""
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
@@ -65,7 +71,7 @@ def decode(name: str, data: bytes) -> Source:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as fault:
         if encoding:
-            line = data[: fault.start].count(b"\n") + 1
+            line = data[: fault.start].decode(encoding, errors="replace").count("\n") + 1
             cause = f"the file starts as {encoding.removesuffix('-sig').upper()} but is damaged here"
             raise InputError(error(f"{cause}; save it again as UTF-8", Location(name, line))) from None
         text = data.decode("cp1252", errors="replace")
@@ -118,6 +124,22 @@ class Files:
     def beside(self, path: str, written: str) -> str:
         """Where a path written in the file `path` points. Backslashes part folders on every system."""
         return os.fspath(Path(path).parent / written.replace("\\", "/"))
+
+
+class Rereading:
+    """Counts the text that a deck reads more than once, by which a few small files could stand for a huge one."""
+
+    def __init__(self) -> None:
+        self._seen: set[str] = set()
+        self._characters = 0
+
+    def count(self, source: Source, asked_at: Location) -> None:
+        path = os.path.realpath(source.name)
+        self._characters += len(source.text) * (path in self._seen)
+        self._seen.add(path)
+        if self._characters > limits.REREAD_CHARACTERS:
+            text = f"a deck may read at most {limits.REREAD_CHARACTERS:,} characters of its files over again"
+            raise InputError(error(text, asked_at))
 
 
 def _read_bounded(path: Path) -> bytes:

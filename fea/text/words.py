@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
+from fea import limits
+
 _BARE = re.compile(r'[^\s"#!,;=(){}:\\]+')
 
 
@@ -12,6 +14,8 @@ def closest(word: str, candidates: Iterable[str], cutoff: float = 0.6) -> str | 
     """The candidate that `word` is probably a misspelling of."""
     import difflib
 
+    if len(word) > 2 * limits.NAME_CHARACTERS:
+        return None
     spelled = {candidate.casefold(): candidate for candidate in candidates}
     folded = word.casefold()
     swapped = [other for other in spelled if sorted(other) == sorted(folded)]

@@ -101,7 +101,9 @@ def _without_paths(row: Row) -> list[str]:
     if row.kind is not language.FILE_FUNCTION:
         return row_fields(row)
     times, values = row["points"].T
-    facts = f"({counted(len(times), 'point')} from {times[0]:g} to {times[-1]:g}, largest {np.abs(values).max():g})"
+    facts = (
+        f"({counted(len(times), 'point')} from {times[0] + 0:g} to {times[-1] + 0:g}, largest {np.abs(values).max():g})"
+    )
     return [field for field in row_fields(row) if not field.startswith("path=")] + [facts]
 
 

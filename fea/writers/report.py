@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Iterator
 
@@ -17,6 +18,7 @@ from fea.writers.echo import echo_conditions, echo_structure
 from fea.writers.rows import format_value
 
 _WIDTH = 100
+_LIKE_A_TABLE = re.compile(r'[\s"]*table(?![\w:])', re.IGNORECASE)
 
 
 def report_text(results: Results) -> Iterator[str]:
@@ -83,7 +85,6 @@ def _overview(results: Results) -> list[tuple[str, str]]:
 
 
 def _facts(facts: list[tuple[str, str]]) -> str:
-    """Each label ends in a colon, so no line of prose can start with the word TABLE."""
     width = max((len(label) for label, text in facts if text), default=0) + 3
     return "".join(_wrapped(text, f"{label}:".ljust(width), " " * width) for label, text in facts if text)
 
@@ -99,16 +100,21 @@ def _wrapped(text: str, first: str = "", later: str = "") -> str:
     )
     joined = lines[:1]
     for line in lines[1:]:
-        if line.lstrip().lower().startswith("table"):
+        if _LIKE_A_TABLE.match(line):
             joined[-1] += " " + line.lstrip()
         else:
             joined.append(line)
-    return "\n".join(joined) + "\n"
+    return _as_prose("\n".join(joined)) + "\n"
+
+
+def _as_prose(text: str) -> str:
+    """A line that starts with a user's name must not pass for a TABLE line."""
+    return f"- {text}" if _LIKE_A_TABLE.match(text) else text
 
 
 def _message(model: Model, message: Message) -> str:
     place = f" ({message.at.seen_from(model.file)})" if message.at and message.at.line else ""
-    return _wrapped(message.text, f"{message.severity.capitalize()}{place}: ", "  ")
+    return _wrapped(message.text, printable(f"{message.severity.capitalize()}{place}: "), "  ")
 
 
 def _banner(text: str) -> str:
@@ -117,9 +123,10 @@ def _banner(text: str) -> str:
 
 def _part(model: Model, part: Part) -> str:
     if isinstance(part, Heading):
-        return f"{part.text}\n{'-' * len(part.text)}\n"
+        heading = _as_prose(printable(part.text))
+        return f"{heading}\n{'-' * len(heading)}\n"
     if isinstance(part, Listing):
-        return f"{part.table.name}\n{_comments(model, part.table)}{lay_out(part.table)}"
+        return f"{_as_prose(printable(part.table.name))}\n{_comments(model, part.table)}{lay_out(part.table)}"
     if isinstance(part, Table):
         return f"TABLE {quoted(part.name)}\n{_comments(model, part)}{lay_out(part)}"
     return _wrapped(part)

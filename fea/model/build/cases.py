@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from graphlib import CycleError, TopologicalSorter
-
 import numpy as np
 
+from fea import limits
 from fea.errors import Location
 from fea.model import language
 from fea.model.build.functions import build_function
@@ -14,6 +13,7 @@ from fea.model.build.names import UNKNOWN, Names
 from fea.model.build.scope import Scope
 from fea.model.draft import Draft, FixedOrigin, Row
 from fea.model.loading import NO_FUNCTION, Case, Envelope, Loading
+from fea.model.ordering import in_order_of_use
 from fea.model.units import KNOWN_LENGTHS
 from fea.text.words import listed, name_key
 
@@ -58,6 +58,9 @@ def build_loading(on: Loaded, functions: Names) -> tuple[Loading, Catalogue]:
         else:
             for case, factor in _terms(draft, row, catalogue):
                 factors += factor * case.factors
+            if np.abs(factors).max() > limits.MAGNITUDE:
+                draft.reject(row, f"this combination's factors come to more than {limits.MAGNITUDE:g}")
+                factors[:] = 0.0
         catalogue.items[k] = Case(row["name"], factors, bool(varies[factors != 0].any()), row)
     items = [catalogue.items[k] for k in sorted(catalogue.items)]
     loading = Loading(
@@ -100,14 +103,12 @@ def _in_order_of_use(draft: Draft, names: Names) -> list[int]:
         k: {names.index.get(name_key(name), UNKNOWN) for name in _named_by(row)} - {UNKNOWN}
         for k, row in enumerate(names.rows)
     }
-    while True:
-        try:
-            return list(TopologicalSorter(uses).static_order())
-        except CycleError as fault:
-            loop = fault.args[1]
-            chain = " > ".join(names.ids[k] for k in reversed(loop))
-            draft.reject(names.rows[loop[0]], f"a combination cannot contain itself: {chain}")
-            uses[loop[0]] = set()
+
+    def report(loop: list[int]) -> None:
+        chain = " > ".join(names.ids[k] for k in loop)
+        draft.reject(names.rows[loop[0]], f"a combination cannot contain itself: {chain}")
+
+    return in_order_of_use(uses, report)
 
 
 def _terms(draft: Draft, row: Row, catalogue: Catalogue) -> list[tuple[Case, float]]:
@@ -122,7 +123,9 @@ def _envelope(row: Row, catalogue: Catalogue) -> Envelope:
     for name in row["cases"]:
         found = catalogue.find(row, "cases", name)
         if found:
-            cases += found.cases if isinstance(found, Envelope) else [found]
+            members = found.cases if isinstance(found, Envelope) else (found,)
+            catalogue.names.draft.count_selected(len(members), row, "cases")
+            cases += members
     for suffix in (".max", ".min"):
         if name_key(row["name"] + suffix) in catalogue.names.index:
             catalogue.names.draft.reject(row, f"this envelope's tables would clash with case {row['name']}{suffix}")
@@ -136,9 +139,9 @@ def _mass_sources(scope: Scope, catalogue: Catalogue) -> tuple[tuple[Case, float
         if row.kind is not language.MASS_FROM:
             continue
         case = catalogue.find_case(row, "case")
-        if gravity is None:
+        if gravity is None and not any(units.broken for units in scope.draft.rows["UNITS"]):
             text = f"turning loads into mass needs g: give UNITS, with {listed(KNOWN_LENGTHS, last='or')}"
             scope.draft.reject(row, text)
-        elif case:
+        elif case and gravity:
             sources.append((case, row["factor"] / gravity, row))
     return tuple(sources)

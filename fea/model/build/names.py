@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from fea.model.draft import Draft, Row
 from fea.text.words import did_you_mean, listed, name_key
 
 UNKNOWN = -1
+_LISTED = 6
 
 
 class Names:
@@ -25,6 +27,7 @@ class Names:
         self.sets: dict[str, list[int]] = {}
         self._set_names: list[str] = []
         self._reported: dict[str, int] = {}
+        self._ranges: dict[range, list[int]] = {}
         for row in rows:
             name = row[field]
             if name is None:
@@ -59,18 +62,26 @@ class Names:
     def select(self, row: Row, field: str) -> list[int]:
         """The items that a list of ids, ranges, sets and `all` names, each once."""
         chosen: list[int] = []
-        for item in row[field] or ():
+        items = row[field] or ()
+        for item in items:
             if isinstance(item, range):
+                self.draft.count_selected(len(item), row, field)
                 chosen += self._in_range(row, field, item)
             elif (key := name_key(item)) in self.index:
                 chosen.append(self.index[key])
-            elif key in self.sets:
-                chosen += self.sets[key]
+            elif key in self.sets or (key == "all" and self.rows):
+                group = self.sets.get(key, self._all)
+                self.draft.count_selected(len(group), row, field)
+                chosen += group
             elif key == "all":
-                chosen += range(len(self))
+                self._reject_unknown(row, f"'all' names nothing: the model has no {self.noun}s", field, item)
             else:
                 self._report(row, field, item, self._set_names)
-        return chosen if len(chosen) < 2 else list(dict.fromkeys(chosen))
+        return chosen if len(items) < 2 else list(dict.fromkeys(chosen))
+
+    @cached_property
+    def _all(self) -> list[int]:
+        return list(range(len(self)))
 
     def define_set(self, row: Row, field: str) -> None:
         name = row["name"]
@@ -80,11 +91,17 @@ class Names:
         self._set_names.append(name)
 
     def _in_range(self, row: Row, field: str, ids: range) -> list[int]:
-        found = [self.index.get(str(number), UNKNOWN) for number in ids]
-        if UNKNOWN in found:
-            missing = [str(number) for number, k in zip(ids, found, strict=True) if k == UNKNOWN]
-            text = f"the range {ids[0]}:{ids[-1]} includes ids that no {self.noun} has: {listed(missing)}"
-            self.draft.reject(row, text, field, f"{ids[0]}:")
+        if ids in self._ranges:
+            return self._ranges[ids]
+        looked_up = ids[: len(self) + _LISTED]  # a longer range must have missing ids among these
+        found = [self.index.get(str(number), UNKNOWN) for number in looked_up]
+        if UNKNOWN not in found:
+            self._ranges[ids] = found
+            return found
+        missing = [str(number) for number, k in zip(looked_up, found, strict=True) if k == UNKNOWN]
+        named = listed(missing, _LISTED) if looked_up == ids else ", ".join(missing[:_LISTED]) + " and others"
+        text = f"the range {ids[0]}:{ids[-1]} includes ids that no {self.noun} has: {named}"
+        self._reject_unknown(row, text, field, f"{ids[0]}:")
         return [k for k in found if k != UNKNOWN]
 
     def _report(self, row: Row, field: str, name: str, sets: Sequence[str] = ()) -> None:
@@ -94,7 +111,12 @@ class Names:
             return
         wants_hint = not name.isdigit() and len(self._reported) < 100
         hint = did_you_mean(name, [*(n for n in self.ids if not n.isdigit()), *sets]) if wants_hint else ""
-        self.draft.reject(row, f"{self.noun} {name} is not defined{hint}", field, name)
+        self._reject_unknown(row, f"{self.noun} {name} is not defined{hint}", field, name)
+
+    def _reject_unknown(self, row: Row, text: str, field: str, item: str) -> None:
+        row.broken = True
+        if self.rows or not self.draft.has_lost_rows:  # or they are probably the rows that were lost
+            self.draft.reject(row, text, field, item)
 
 
 def column(rows: Sequence[Row], field: str, missing: float = 0.0) -> Floats:

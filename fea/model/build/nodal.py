@@ -38,6 +38,8 @@ def build_initial(scope: Scope, supports: Supports) -> InitialState:
         if not named and not row.broken:
             scope.draft.reject(row, "this row sets nothing: write ux=, vx= and so on")
         for order, k, name in named:
+            if row.broken:
+                break
             again, held = nodes[given[order, nodes, k]], nodes[supports.held[nodes, k] & along_axes[nodes]]
             if len(again):
                 text = f"{name} of node {scope.nodes.ids[again[0]]} is already set at {row.cite(rows[again[0]])}"
@@ -45,5 +47,5 @@ def build_initial(scope: Scope, supports: Supports) -> InitialState:
             elif len(held) and row[name]:
                 scope.draft.reject(row, f"node {scope.nodes.ids[held[0]]} is held in {DOFS[k]}", name)
             values[order, nodes, k], given[order, nodes, k] = row[name], True
-            rows.update(dict.fromkeys(nodes.tolist(), row))
+        rows.update(dict.fromkeys(nodes.tolist(), row))
     return InitialState(values, given, rows)

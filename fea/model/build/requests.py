@@ -43,7 +43,26 @@ def build_requests(
             )
         )
         _check_probes(draft, requests[-1])
+    _check_table_sizes(scope, requests)
     return tuple(requests)
+
+
+def _check_table_sizes(scope: Scope, requests: list[Request]) -> None:
+    """Refuses, before anything is solved, results by node and member that would not fit in memory."""
+    cells, nodes, members = 0, len(scope.nodes), len(scope.members)
+    for request in requests:
+        options, runs = request.row.kind.defaults, max(len(request.cases) + 2 * len(request.envelopes), 1)
+        if "stations" in options:
+            rows, option = runs * (nodes + members * (2 + request["stations"])), "stations"
+        elif request.kind in ("modal", "buckling"):
+            rows, option = runs * nodes * min(request["modes"], 6 * (nodes + members)), "modes"
+        else:
+            continue
+        cells += rows * len(scope.directions)
+        if cells > limits.TABLE_CELLS:
+            text = f"this brings the tables to {cells:,} cells; the limit is {limits.TABLE_CELLS:,}"
+            scope.draft.reject(request.row, f"{text}, so ask for fewer {option} or cases", option)
+            return
 
 
 def _names(draft: Draft, rows: list[Row]) -> list[str]:

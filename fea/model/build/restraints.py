@@ -17,22 +17,25 @@ def build_supports(scope: Scope, storey_rows: list[Row]) -> Supports:
     """Rows for one node add up, and must agree on its axes."""
     held = np.zeros((len(scope.nodes), 6), dtype=bool)
     angles = np.zeros((len(scope.nodes), 3))
-    first_rows: dict[int, Row] = {}
-    for row in storey_rows + scope.draft.rows["SUPPORTS"]:
+    rows = storey_rows + scope.draft.rows["SUPPORTS"]
+    first = np.full(len(scope.nodes), UNKNOWN)  # each node's first row
+    for k, row in enumerate(rows):
         directions = _held_directions(scope, row)
         turn = (*(row["angle"] or ()), 0.0, 0.0, 0.0)[:3]
         if scope.is_plane and any(turn[1:]):
             scope.draft.reject(row, out_of_plane("a turn about Y or X"), "angle")
-        nodes = scope.nodes.select(row, "nodes")
+        nodes = np.array(scope.nodes.select(row, "nodes"), dtype=np.intp)
         radians = np.radians(turn)
-        for node in nodes:
-            first = first_rows.setdefault(node, row)
-            if first is not row and not row.broken and not np.array_equal(angles[node], radians):
-                text = f"node {scope.nodes.ids[node]} has a support with other axes at {row.cite(first)}"
+        again = nodes[first[nodes] != UNKNOWN]
+        if len(again) and not row.broken:
+            for node in again[(angles[again] != radians).any(axis=1)][:1]:
+                text = f"node {scope.nodes.ids[node]} has a support with other axes at {row.cite(rows[first[node]])}"
                 scope.draft.reject(row, text + "; give both rows the same angle")
+        first[nodes[first[nodes] == UNKNOWN]] = k
         angles[nodes] = radians
-        held[np.ix_(nodes, directions)] = True
-    return Supports(held, angles, first_rows)
+        held[nodes[:, None], np.array(directions, dtype=np.intp)] = True
+    supported = np.flatnonzero(first != UNKNOWN).tolist()
+    return Supports(held, angles, {node: rows[first[node]] for node in supported})
 
 
 def _held_directions(scope: Scope, row: Row) -> list[int]:
@@ -53,36 +56,52 @@ def _held_directions(scope: Scope, row: Row) -> list[int]:
             scope.draft.reject(row, f"unknown support '{word}'{hint}", "held", word)
         elif (dof := scope.dof(row, "held", word)) is not None:
             held.append(dof)
+    for name in (DOFS[k] for k in held if DOFS[k] in row and not row[DOFS[k]]):
+        scope.draft.reject(row, f"this row both holds {name} and sets it free", name)
     if not words and not row.broken and not any(name in row for name in DOFS):
         scope.draft.reject(row, "say what is held: fixed, pinned, DOF names, or a 0/1 flag for each DOF")
     return held
 
 
 def build_ties(scope: Scope, nodes: Nodes) -> Ties:
-    entries: list[tuple[int, int, Row]] = []
-    masks: list[list[bool]] = []
-    owner = np.full((len(nodes), 6), UNKNOWN)  # the entry that ties each DOF
-    for row in scope.draft.rows["CONSTRAINTS"]:
-        master = scope.nodes.find(row, "master")
-        slaves = [node for node in scope.nodes.select(row, "nodes") if node != master]
-        directions = _tied_directions(scope, row)
+    """A tie that repeats an earlier one adds nothing."""
+    rows = scope.draft.rows["CONSTRAINTS"]
+    masters = scope.nodes.find_each(rows, "master")
+    words = np.array([row.kind.word for row in rows], dtype=np.str_)
+    signatures = 3 * masters + np.unique(words, return_inverse=True)[1]  # equal for one kind and one master
+    tied_by = np.full((len(nodes), 6), UNKNOWN)  # the row that ties each DOF
+    owner = tied_by.copy()  # and its entry
+    source: list[int] = []
+    followers: list[int] = []
+    masks = [np.zeros((0, 6), dtype=bool)]
+    for k, row in enumerate(rows):
+        slaves = np.array(scope.nodes.select(row, "nodes"), dtype=np.intp)
+        slaves = slaves[slaves != masters[k]]
+        wanted = np.isin(np.arange(6), _tied_directions(scope, row))
         if row.broken:
             continue
-        if not slaves:
+        if not len(slaves):
             scope.draft.reject(row, f"this ties node {row['master']} to no other node", "nodes")
         elif row.kind.word == "diaphragm":
-            _check_level(scope, row, nodes, master, slaves)
-        for slave in slaves:
-            free = [k for k in directions if _may_tie(scope, row, master, slave, k, owner, entries)]
-            owner[slave, free] = len(entries)
-            entries.append((master, slave, row))
-            masks.append([k in free for k in range(6)])
+            _check_level(scope, row, nodes, masters[k], slaves)
+        earlier = tied_by[slaves]
+        clashes = (earlier != UNKNOWN) & wanted & (signatures[earlier] != signatures[k])
+        if clashes.any():
+            slave, dof = divmod(int(clashes.argmax()), 6)
+            _reject_second_master(scope, row, rows[earlier[slave, dof]], slaves[slave], dof)
+        free = (earlier == UNKNOWN) & wanted
+        slaves, free = slaves[free.any(axis=1)], free[free.any(axis=1)]
+        entry, dofs = np.nonzero(free)
+        tied_by[slaves[entry], dofs], owner[slaves[entry], dofs] = k, len(source) + entry
+        source += [k] * len(slaves)
+        followers += slaves.tolist()
+        masks.append(free)
     ties = Ties(
-        master=np.array([entry[0] for entry in entries], dtype=np.intp),
-        slave=np.array([entry[1] for entry in entries], dtype=np.intp),
-        dofs=np.array(masks, dtype=bool).reshape(-1, 6),
-        has_lever=np.array([entry[2].kind.word != "equal" for entry in entries], dtype=bool),
-        rows=[entry[2] for entry in entries],
+        master=masters[source],
+        slave=np.array(followers, dtype=np.intp),
+        dofs=np.vstack(masks),
+        has_lever=words[source] != "equal",
+        rows=[rows[k] for k in source],
     )
     _check_loops(scope, ties, owner)
     return ties
@@ -97,27 +116,19 @@ def _tied_directions(scope: Scope, row: Row) -> list[int]:
     return [k for k in found if k is not None]
 
 
-def _may_tie(
-    scope: Scope, row: Row, master: int, slave: int, dof: int, owner: Ints, entries: list[tuple[int, int, Row]]
-) -> bool:
-    if owner[slave, dof] == UNKNOWN:
-        return True
-    other_master, _, other = entries[owner[slave, dof]]
-    if (other_master != master or other.kind is not row.kind) and not row.broken:
-        ids = scope.nodes.ids
-        text = (
-            f"{DOFS[dof]} of node {ids[slave]} cannot follow node {ids[master]} by {row.cite(row)}: "
-            f"{row.cite(other)} already ties it to node {ids[other_master]}"
-        )
-        scope.draft.reject(row, text, "nodes")
-    return False
+def _reject_second_master(scope: Scope, row: Row, other: Row, slave: int, dof: int) -> None:
+    text = (
+        f"{DOFS[dof]} of node {scope.nodes.ids[slave]} cannot follow node {row['master']} by {row.cite(row)}: "
+        f"{row.cite(other)} already ties it to node {other['master']}"
+    )
+    scope.draft.reject(row, text, "nodes")
 
 
-def _check_level(scope: Scope, row: Row, nodes: Nodes, master: int, slaves: list[int]) -> None:
+def _check_level(scope: Scope, row: Row, nodes: Nodes, master: int, slaves: Ints) -> None:
     offset = nodes.xyz[slaves] - nodes.xyz[master]
     off_level = np.abs(offset[:, scope.up]) > 1e-3 * np.abs(offset).max()
     if off_level.any():
-        ids = listed([nodes.ids[node] for node in np.array(slaves)[off_level]])
+        ids = listed([nodes.ids[node] for node in slaves[off_level].tolist()])
         text = f"this diaphragm is not level: node {row['master']} lies at another height than {ids}"
         scope.draft.warn(text + ", so it carries a moment that no member feels", row.at("nodes"))
 

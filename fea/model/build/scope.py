@@ -52,8 +52,9 @@ def stated_units(draft: Draft) -> Units | None:
 
 
 def is_plane(draft: Draft) -> bool:
-    """As MODEL says; or else plane, unless a node has three coordinates."""
+    """As MODEL says; or else as most nodes do, so that one wrong row makes one error."""
     stated = next((row["dimension"] for row in draft.rows["MODEL"] if "dimension" in row), None)
     if stated:
         return stated == "plane"
-    return not any("z" in row.values for row in draft.rows["NODES"])
+    rows = [row for row in draft.rows["NODES"] if not row.broken] or draft.rows["NODES"]
+    return 2 * sum("z" in row.values for row in rows) < max(len(rows), 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
+from functools import partial
 
 import numpy as np
 
@@ -23,12 +23,14 @@ from fea.model.build.storeys import build_storeys, floor_nodes, floors_of
 from fea.model.checks import review
 from fea.model.draft import Draft, Row
 from fea.model.model import Model
+from fea.model.ordering import in_order_of_use
 from fea.model.structure import Nodes
-from fea.text.words import name_key
+from fea.text.words import counted, name_key
 
 
 def build_model(draft: Draft) -> Model:
     """The model, or an InputError with every mistake in the draft."""
+    _refuse_too_many(draft)
     floors = floors_of(draft)
     scope = _scope(draft, floors)
     nodes = Nodes(scope.nodes.ids, scope.nodes.rows, np.column_stack([column(scope.nodes.rows, a) for a in "xyz"]))
@@ -40,10 +42,9 @@ def build_model(draft: Draft) -> Model:
     functions = Names(draft, "function", draft.rows["FUNCTIONS"], "name")
     loading, catalogue = build_loading(Loaded(scope, members, materials, supports), functions)
     probes = ProbeReader(scope, supports, springs, building.storeys)
-    title = next(iter(draft.rows["TITLE"]), None)
     model = Model(
         file=draft.file,
-        title=title["text"] if title else "",
+        title=_title(draft),
         units=scope.units,
         is_plane=scope.is_plane,
         up=scope.up,
@@ -72,8 +73,9 @@ def build_model(draft: Draft) -> Model:
 
 def raise_errors(draft: Draft) -> None:
     errors = _in_file_order(draft.errors)
-    if len(errors) > limits.ERRORS_SHOWN:
-        more = error(f"and {len(errors) - limits.ERRORS_SHOWN:,} more errors", Location(draft.file))
+    hidden = len(errors[limits.ERRORS_SHOWN :]) + max(0, draft.mistakes - limits.ERRORS_LOCATED)
+    if hidden:
+        more = error(f"and {counted(hidden, 'more error')}", Location(draft.file))
         errors = [*errors[: limits.ERRORS_SHOWN], more]
     if errors:
         raise InputError(*errors)
@@ -85,6 +87,26 @@ def _in_file_order(messages: list[Message]) -> list[Message]:
     return sorted(places, key=lambda message: (files[places[message].file], *places[message][1:3]))
 
 
+def _refuse_too_many(draft: Draft) -> None:
+    cases = {name_key(row["case"]): row for row in reversed(draft.cases)}
+    for rows, most, what in (
+        (list(cases.values())[::-1], limits.CASES, "load cases"),
+        (draft.rows["COMBINATIONS"], limits.COMBINATIONS, "combinations"),
+        (draft.rows["ANALYSIS"], limits.ANALYSES, "analyses"),
+    ):
+        if len(rows) > most:
+            raise InputError(error(f"a model may have at most {most:,} {what}", rows[most].at()))
+
+
+def _title(draft: Draft) -> str:
+    """The main file's title comes before that of a file that it includes."""
+    rows = [row for row in draft.rows["TITLE"] if row.at().file == draft.file] or draft.rows["TITLE"][:1]
+    for row in rows[1:2]:
+        if row["text"] != rows[0]["text"]:
+            draft.warn(f"this title is not used: {row.cite(rows[0])} already gives one", row.at())
+    return rows[0]["text"] if rows else ""
+
+
 def _scope(draft: Draft, floors: list[tuple[str, Row]]) -> Scope:
     single(draft, "UNITS")
     stated = single(draft, "MODEL")
@@ -92,10 +114,10 @@ def _scope(draft: Draft, floors: list[tuple[str, Row]]) -> Scope:
     up = 2 if stated and stated["up"] == "Z" else 1
     if stated and plane and up == 2:
         draft.reject(stated, out_of_plane("up=Z"), "up")
+    if not (stated and "dimension" in stated):
+        _refuse_mixed_coordinates(draft)
     if plane:
         _refuse_space_data(draft)
-    elif not (stated and "dimension" in stated):
-        _refuse_mixed_coordinates(draft)
     scope = Scope(
         draft,
         plane,
@@ -115,8 +137,12 @@ def _refuse_space_data(draft: Draft) -> None:
         barred = {kind: [f.name for f in kind.fields if f.space_only] for kind in {row.kind for row in rows}}
         for row in rows:
             for name in barred[row.kind]:
-                if name in row.values and np.any(row[name]):
+                if name in row.values and not (row.broken and name == "z") and _is_not_zero(row[name]):
                     draft.reject(row, out_of_plane(name), name)
+
+
+def _is_not_zero(value: float | tuple[float, ...]) -> bool:
+    return any(value) if isinstance(value, tuple) else bool(value)
 
 
 def _refuse_mixed_coordinates(draft: Draft) -> None:
@@ -141,15 +167,13 @@ def _define_sets(scope: Scope) -> None:
             k: {sets.index[key] for key in map(name_key, map(str, row[field] or ())) if key in sets.index}
             for k, row in enumerate(sets.rows)
         }
-        try:
-            order = list(TopologicalSorter(uses).static_order())
-        except CycleError as fault:
-            row = sets.rows[fault.args[1][0]]
-            scope.draft.reject(row, f"set {row['name']} contains itself", field)
-            names.sets.update({key: [] for key in sets.index})
-            continue
-        for k in order:
+        names.sets.update({key: [] for key in sets.index})  # what a set in a loop finds
+        for k in in_order_of_use(uses, partial(_report_set_loop, sets, field)):
             names.define_set(sets.rows[k], field)
+
+
+def _report_set_loop(sets: Names, field: str, loop: list[int]) -> None:
+    sets.draft.reject(sets.rows[loop[0]], f"set {sets.ids[loop[0]]} contains itself", field)
 
 
 def _freeze(model: Model) -> None:

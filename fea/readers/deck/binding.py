@@ -6,20 +6,24 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
+from fea import limits
 from fea.errors import Location
 from fea.model import language
 from fea.model.directions import FORCES
 from fea.model.draft import Draft, Row
-from fea.model.fields import Field, Kind
+from fea.model.fields import Field, Kind, Type
 from fea.readers.deck.blocks import Block
 from fea.readers.deck.parameters import AlreadyReportedError, Parameters
-from fea.readers.deck.syntax import Group, Line, Value
+from fea.readers.deck.syntax import Group, Line, Range, Value
 from fea.readers.deck.values import convert
 from fea.text.numbers import shortened
 from fea.text.words import closest, did_you_mean, listed
 
 _SELECTORS = ("type", "kind", "shape")
+_TABULAR = ("LOADS", "SUPPORTS", "MASSES", "SPRINGS", "INITIAL", "NODES")
 _FAILED = object()
+_FAULTS_OF_A_ROW = 10
+_RANGE = Field("case", Type.TARGETS, "")
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class Binder:
         self._draft = draft
         self._parameters = parameters
         self._is_plane = is_plane
+        self._listed = 0
 
     def heading(self, block: Block) -> Row:
         """The row of a keyword that has fields of its own."""
@@ -59,7 +64,9 @@ class Binder:
         for k, line in enumerate(lines):
             kind = only or self._kind_of(line, kinds, header)
             if kind:
-                layouts[kind, len(line.values), line.options, line.fault].append(k)
+                layouts[
+                    kind, len(line.values), line.options, line.fault, bool(header) and _has_blank_cell(line)
+                ].append(k)
         rows: dict[int, Row] = {}
         for (kind, *_), places in layouts.items():
             by_header = _follows(kind, header)
@@ -85,8 +92,8 @@ class Binder:
         words = [kind.word for kind in kinds.values() if kind.word]
         if "" in kinds and not named and not _is_misspelt(word, line, kinds[""], words):
             return kinds[""]
-        if line.fault:
-            self._draft.error(*line.fault)
+        if line.fault or self._draft.is_flooded:
+            self._reject(line, "", place)
         elif isinstance(word, str):
             hint = did_you_mean(word, words)
             self._draft.error(f"unknown kind of row '{shortened(word)}'{hint}", line.at(place))
@@ -104,12 +111,12 @@ class Binder:
             self._draft.rows[kind.block].append(row)
 
     def _bind(self, kind: Kind, order: tuple[str, ...], lines: list[Line], exact: bool) -> list[Row]:
-        """`exact` asks for a value in every column of `order`, as under a header."""
+        """`exact` says that `order` is a header's."""
         fields, faults = _plan(kind, order, lines[0], exact)
         layout = _Layout([field.name if field else "" for field in fields], lines)
         for line in lines:
             for text, position in faults:
-                self._draft.error(*line.fault or (text, line.at(position)))
+                self._reject(line, text, position)
         columns = self._columns(kind, fields, lines)
         each = zip(*columns.values(), strict=True) if columns else [()] * len(lines)
         rows = [Row(kind, dict(zip(columns, values, strict=True)), layout, k) for k, values in enumerate(each)]
@@ -118,6 +125,9 @@ class Binder:
                 row.broken = bool(faults) or _FAILED in row.values.values()
                 row.values = {name: value for name, value in row.values.items() if value is not _FAILED}
         return rows
+
+    def _reject(self, line: Line, text: str, position: int) -> None:
+        self._draft.error(*line.fault or (text, None if self._draft.is_flooded else line.at(position)))
 
     def _columns(self, kind: Kind, fields: list[Field | None], lines: list[Line]) -> dict[str, list[Any]]:
         columns: dict[str, list[Any]] = {}
@@ -144,17 +154,27 @@ class Binder:
                 column.append(known[value])
                 continue
             try:
+                if field.type is Type.NAMES:
+                    self._count_listed(value)
                 column.append(convert(field, value, self._parameters))
                 if type(value) is str:
                     known[value] = column[-1]
             except (ValueError, AlreadyReportedError) as fault:
                 column.append(_FAILED)
                 if isinstance(fault, ValueError) and not line.fault:
-                    self._draft.error(str(fault), line.at(position))
+                    self._reject(line, str(fault), position)
         return column
 
+    def _count_listed(self, value: Value) -> None:
+        """Ranges of cases are written out as names, and so are counted first."""
+        for item in _items(value):
+            if isinstance(item, Range):
+                self._listed += len(convert(_RANGE, item, self._parameters)[0])
+                if self._listed > limits.LISTED_NAMES:
+                    raise ValueError(f"the ranges of cases may hold at most {limits.LISTED_NAMES:,} ids in all")
+
     def _factors(self, line: Line, places: list[int]) -> Any:
-        names = [line.options[k - len(line.positional)] for k in places]
+        names = [line.options[k - len(line.values)] for k in places]
         factors = [self._column(language.FACTOR, [line.values[k]], [line], k)[0] for k in places]
         return _FAILED if _FAILED in factors else tuple(zip(names, factors, strict=True))
 
@@ -189,6 +209,10 @@ def _is_misspelt(word: Value | None, line: Line, plain: Kind, words: list[str]) 
     return (unknown_options or len(line.positional) == 2) and closest(word, words, 0.7) is not None
 
 
+def _has_blank_cell(line: Line) -> bool:
+    return "\t\t" in line.source.plain_lines[line.number - 1].strip()
+
+
 def _plan(
     kind: Kind, order: tuple[str, ...], line: Line, exact: bool
 ) -> tuple[list[Field | None], list[tuple[str, int]]]:
@@ -204,18 +228,22 @@ def _plan(
         faults.append((f"too many fields: this row takes {usage}, then name=value options{hint}", len(order)))
     seen = set()
     for position, name in enumerate(line.options, count):
+        if len(faults) >= _FAULTS_OF_A_ROW:
+            return fields + [None] * (len(line.values) - position), faults
         field = kind.by_name.get(name.casefold(), kind.free)
         if field is None:
             hint = did_you_mean(name, [each.name for each in kind.fields if each.help])
             faults.append((f"unknown option '{shortened(name)}' for {kind.title}{hint}", position))
-        elif name.casefold() in seen or (field in fields and field is not kind.free):
+        elif name.casefold() in seen or (field is not kind.free and any(field is each for each in fields)):
             faults.append((f"{name} is given twice", position))
             field = None
         seen.add(name.casefold())
         fields.append(field)
     needed = [field for field in kind.fields if field.required]
     if exact:
-        needed += [kind.by_name[name] for name in order]
+        # In a table of loads or flags, a short row has probably lost a blank cell, and not its last.
+        if count > 1 and (kind.block in _TABULAR or _has_blank_cell(line)):
+            needed += [kind.by_name[name] for name in order]
     elif kind is language.NODAL and count > 1:
         whole = order[1:] if count > 4 else [name for name in order if name in FORCES[:3]]
         needed += [kind.by_name[name.casefold()] for name in whole]

@@ -3,26 +3,29 @@
 from __future__ import annotations
 
 import os
-import re
 from dataclasses import dataclass, field
 
 from fea import limits
-from fea.errors import InputError
+from fea.errors import InputError, error
 from fea.model.directions import DOFS
 from fea.model.draft import Draft
 from fea.model.language import BLOCKS, HEADINGS, KEYWORDS
-from fea.readers.deck.syntax import Line, Range, read_lines
+from fea.readers.deck.commas import with_decimal_points
+from fea.readers.deck.syntax import Expression, Group, Line, Range, read_lines
 from fea.text.numbers import NUMBER, shortened
-from fea.text.source import Files, Source
+from fea.text.source import Files, Rereading, Source, as_written
 from fea.text.words import closest
 
 _KEYWORDS = {keyword.casefold(): keyword for keyword in KEYWORDS}
 _ROW_WORDS = {"fixed", "pinned", *DOFS, *(word for kinds in BLOCKS.values() for word in kinds)}
-_FREE_TEXT = r'"[^"\n]*"|[#!].*|^[ \t]*(?i:title|include)\b.*|(?i:path)[ \t]*=\S+'
-_COMMA_IN_NUMBER = re.compile(rf"{_FREE_TEXT}|(?<=[0-9])(,)(?=[0-9])", re.MULTILINE)
-_POINT_IN_NUMBER = re.compile(
-    rf"{_FREE_TEXT}|(?<![\w.])((?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)(?![\w.])", re.MULTILINE
-)
+# What other programs call a block.
+_SYNONYMS = {
+    **dict.fromkeys(("joints", "coordinates"), "NODES"),
+    **dict.fromkeys(("members", "bars", "beams", "frames"), "ELEMENTS"),
+    **dict.fromkeys(("restraints", "boundary"), "SUPPORTS"),
+    "forces": "LOADS",
+}
+_UNKNOWN = "?"
 
 
 @dataclass
@@ -30,20 +33,6 @@ class Block:
     keyword: str
     heading: Line
     lines: list[Line] = field(default_factory=list)
-
-
-def may_have_decimal_commas(source: Source) -> bool:
-    """Whether a comma stands between digits, in a file with no decimal point in any number."""
-    text = source.plain
-    return (
-        "," in text
-        and not any(match[1] for match in _POINT_IN_NUMBER.finditer(text))
-        and first_comma(source) is not None
-    )
-
-
-def first_comma(source: Source) -> int | None:
-    return next((match.start() for match in _COMMA_IN_NUMBER.finditer(source.plain) if match[1]), None)
 
 
 class BlockReader:
@@ -60,13 +49,12 @@ class BlockReader:
         self._skipping = False
         self._reading: list[str] = []
         self._included = 0
+        self._rereading = Rereading()
 
     def read(self, source: Source) -> None:
         self.sources[source.name] = source
         self._reading.append(os.path.realpath(source.name))
-        text = source.plain
-        if source.name in self._decimal_commas:
-            text = _COMMA_IN_NUMBER.sub(lambda match: "." if match[1] else match[0], text)
+        text = with_decimal_points(source) if source.name in self._decimal_commas else source.plain
         for line in read_lines(source, text):
             first = line.values[0] if len(line.values) > len(line.options) else None
             keyword = self._keyword(line, first) if type(first) is str and not first.isdigit() else None
@@ -75,29 +63,48 @@ class BlockReader:
             elif self._open:
                 self._open.lines.append(line)
             elif not self._skipping:
-                self._skipping = True
+                self._skipping = self._draft.has_lost_rows = True
                 self._draft.error(*line.fault or (self._outside_blocks(first), line.at()))
         self._reading.pop()
 
     def _keyword(self, line: Line, word: str) -> str | None:
         if keyword := _KEYWORDS.get(word.casefold()):
-            return keyword
-        if not word.isalpha() or len(word) < 3 or word.casefold() in BLOCKS.get(self._open_keyword, ()):
+            return None if self._is_named_as_keyword(line, keyword) else keyword
+        if self._draft.is_flooded or len(line.values) > 5:
             return None
-        meant = self._misspelt_keyword(line, word)
+        bare = word.strip("*[]<>$%&.-")  # as in *NODES
+        if not bare.isalpha() or len(bare) < 3 or word.casefold() in BLOCKS.get(self._open_keyword, ()):
+            return None
+        meant = self._misspelt_keyword(line, bare)
         if meant:
             self._draft.error(f"unknown block '{word}'; did you mean '{meant}'?", line.at())
             self.blocks.append(Block("", line))
             return meant
-        if len(line.values) == 1 and word.isupper() and self._open_keyword not in ("ANALYSIS", ""):
+        if len(line.values) == 1 and not line.fault and word.isupper() and self._open_keyword not in ("ANALYSIS", ""):
             self._draft.error(f"unknown block '{shortened(word)}'; the blocks are {', '.join(KEYWORDS)}", line.at())
-            return "?"
+            self._draft.has_lost_rows = True
+            return _UNKNOWN
         return None
+
+    def _is_named_as_keyword(self, line: Line, keyword: str) -> bool:
+        """A row such as `supports nodes=(1 2)` is refused, but stays in its block, so that those after it do."""
+        if self._open is None or keyword in HEADINGS or line.fault or not (line.options or len(line.values) > 2):
+            return False
+        columns = {name for kind in BLOCKS.get(keyword, {}).values() for name in kind.by_name}
+        if keyword == "PARAMETERS" or all(str(value).casefold() in columns for value in line.values[1:]):
+            return False
+        hint = "in a header write 'node' or 'element', and put an id in quotes"
+        self._draft.error(f"{keyword} opens a block and stands alone on its line; {hint}", line.at())
+        return True
 
     def _misspelt_keyword(self, line: Line, word: str) -> str | None:
         """The keyword meant by a line that looks like a heading and not like a row."""
+        if len(line.values) == 1 and word.casefold() in _SYNONYMS:
+            return _SYNONYMS[word.casefold()]
         if self._open is None:
             return closest(word, KEYWORDS, 0.7)
+        if any(isinstance(value, Expression | Group) for value in line.values):
+            return None
         rest = [str(value).casefold() for value in line.positional[1:]]
         if len(rest) > 3 or any(each in _ROW_WORDS or NUMBER.fullmatch(each) for each in rest):
             return None
@@ -119,7 +126,7 @@ class BlockReader:
             return
         block = Block(keyword, line)
         self._open = block if keyword in BLOCKS else None
-        self._skipping = keyword == "?"
+        self._skipping = keyword == _UNKNOWN
         if keyword in HEADINGS:
             if not (misspelt and keyword == "TITLE"):
                 self.blocks.append(block)
@@ -130,13 +137,12 @@ class BlockReader:
         if line.fault:
             self._draft.error(*line.fault)
         elif len(line.values) > 1 and not closes_by_name and not misspelt:
-            hint = "; a header calls that column 'node' or 'element'" * (keyword in ("NODES", "ELEMENTS"))
-            self._draft.error(f"{keyword} stands alone on its line, with its rows under it{hint}", line.at(1))
+            self._draft.error(f"{keyword} stands alone on its line, with its rows under it", line.at(1))
 
     def _include(self, line: Line) -> None:
         at = line.at(1)
         try:
-            path = self._files.beside(line.source.name, _included_path(line))
+            path = self._files.beside(line.source.name, as_written(_included_path(line), at))
             self._included += 1
             if "\0" not in path and os.path.realpath(path) in self._reading:
                 raise ValueError(f"{path} includes itself")
@@ -146,13 +152,13 @@ class BlockReader:
         except (ValueError, InputError) as fault:
             self.is_whole = False
             if isinstance(fault, InputError):
-                self._draft.messages += fault.messages
+                self._draft.error(fault.messages[0].text, fault.messages[0].at)
             else:
                 self._draft.error(*line.fault or (str(fault), at))
             return
         if self._included > limits.INCLUDED_FILES:
-            self._draft.error(f"a deck may include files at most {limits.INCLUDED_FILES:,} times", at)
-            raise InputError(self._draft.messages[-1])
+            raise InputError(error(f"a deck may include files at most {limits.INCLUDED_FILES:,} times", at))
+        self._rereading.count(source, at)
         self.read(source)
 
     @staticmethod
@@ -164,7 +170,7 @@ class BlockReader:
 
 def _included_path(line: Line) -> str:
     named_otherwise = [name.casefold() for name in line.options] not in ([], ["file"])
-    if line.fault or len(line.values) != 2 or named_otherwise:
+    if line.fault or len(line.values) != 2 or named_otherwise or isinstance(line.values[1], Group | Expression):
         raise ValueError('INCLUDE takes one path, in quotes if it has blanks: INCLUDE "my file.inp"')
     path = line.values[1]
     return ":".join(path) if isinstance(path, Range) else str(path)

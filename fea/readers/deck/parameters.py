@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
-from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
+from fea import limits
 from fea.errors import Location
 from fea.model import language
 from fea.model.draft import Draft
+from fea.model.ordering import in_order_of_use
 from fea.model.units import KNOWN_LENGTHS, Units
 from fea.readers.deck.expressions import evaluate, names_in
 from fea.readers.deck.syntax import Expression, Line, Value
@@ -48,11 +49,13 @@ class Parameters:
             name, value, at = self._defined[key]
             try:
                 self._values[key] = self.number(value)
-                self._draft.add(language.PARAMETER, at, values=((name, self._values[key]),))
+                self._draft.add(language.PARAMETER, at, values=((name, self._values[key] + 0.0),))
             except ValueError as fault:
                 self._draft.error(str(fault), at)
             except AlreadyReportedError:
                 continue
+        order = {definition.name: k for k, definition in enumerate(self._defined.values())}
+        self._draft.rows["PARAMETERS"].sort(key=lambda row: order[row["values"][0][0]])  # as written
 
     def number(self, value: Value) -> float:
         """A number or an expression, or a ValueError."""
@@ -64,7 +67,7 @@ class Parameters:
             return parse_number(value)
         except ValueError as fault:
             words = [word.casefold() for word in _NAME.findall(value)]
-            is_sum = any(sign in value for sign in "*/^") or any(w in (*self._defined, "pi", "g") for w in words)
+            is_sum = any(sign in value for sign in "*/^") or any(w in self._defined or w in ("pi", "g") for w in words)
             raise ValueError(f"{fault}; for an expression write {{{value}}}" if is_sum else str(fault)) from None
 
     def _define_row(self, line: Line) -> None:
@@ -86,8 +89,8 @@ class Parameters:
     def _override(self, name: str, text: str) -> None:
         known = self._defined.get(name.casefold())
         if known is None:
-            hint = did_you_mean(name, [each.name for each in self._defined.values()])
-            self._draft.error(f"--set {name}: the deck has no parameter of that name{hint}")
+            if not self._unreadable:
+                self._draft.error(f"--set {name}: the deck has no parameter of that name{self._hint(name)}")
             return
         value = Expression(text[1:-1]) if text.startswith("{") and text.endswith("}") else text
         self._defined[name.casefold()] = _Definition(known.name, value, Location(f"--set {name}"))
@@ -100,14 +103,12 @@ class Parameters:
             except ValueError:  # reported when it is evaluated
                 names = []
             uses[key] = {name.casefold() for name in names} & self._defined.keys()
-        while True:
-            try:
-                return list(TopologicalSorter(uses).static_order())
-            except CycleError as fault:
-                loop = [self._defined[key] for key in reversed(fault.args[1])]
-                chain = " > ".join(each.name for each in loop)
-                self._draft.error(f"parameter {loop[0].name} depends on itself: {chain}", loop[0].at)
-                uses[loop[0].name.casefold()] = set()
+        return in_order_of_use(uses, self._report_loop)
+
+    def _report_loop(self, keys: list[str]) -> None:
+        loop = [self._defined[key] for key in keys]
+        chain = " > ".join(each.name for each in loop)
+        self._draft.error(f"parameter {loop[0].name} depends on itself: {chain}", loop[0].at)
 
     def _look_up(self, name: str) -> float:
         key = name.casefold()
@@ -120,10 +121,16 @@ class Parameters:
         if key == "pi":
             return math.pi
         if key == "g":
+            if self._gravity is None and any(row.broken for row in self._draft.rows["UNITS"]):
+                raise AlreadyReportedError
             if self._gravity is None:
                 raise ValueError(f"g needs UNITS with a known length: {listed(KNOWN_LENGTHS, last='or')}")
             return self._gravity
         if self._unreadable:
             raise AlreadyReportedError
-        hint = did_you_mean(name, [each.name for each in self._defined.values()])
-        raise ValueError(f"parameter {name} is not defined{hint}")
+        raise ValueError(f"parameter {name} is not defined{self._hint(name)}")
+
+    def _hint(self, name: str) -> str:
+        if self._draft.mistakes > limits.ERRORS_SHOWN:
+            return ""
+        return did_you_mean(name, [each.name for each in self._defined.values()])

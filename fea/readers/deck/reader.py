@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from fea.errors import InputError, error
@@ -12,12 +12,15 @@ from fea.model.build.whole import build_model, raise_errors
 from fea.model.draft import Draft, Row
 from fea.model.model import Model
 from fea.readers.deck.binding import Binder
-from fea.readers.deck.blocks import Block, BlockReader, first_comma, may_have_decimal_commas
+from fea.readers.deck.blocks import Block, BlockReader
+from fea.readers.deck.commas import first_comma, may_have_decimal_commas, stray_decimal_comma
 from fea.readers.deck.parameters import Parameters
-from fea.readers.records import read_record
-from fea.text.source import Files, Source
+from fea.readers.records import Record, read_record
+from fea.text.source import Files, Rereading, Source, as_written
 
 _SETTINGS = ("TITLE", "UNITS", "MODEL")
+_JUDGED_APART = 6  # each file that is costs another reading of the whole deck; more are judged as one
+_STRAY_COMMA = "this comma parts two fields, as the file has decimal points; for one number write a point"
 
 
 class _Reading(NamedTuple):
@@ -31,25 +34,25 @@ def read_deck(source: Source, files: Files, overrides: Mapping[str, str]) -> Mod
     decimal: frozenset[str] = frozenset()
     best = _read(source, files, overrides, decimal)
     doubtful = list(filter(may_have_decimal_commas, best.sources))
-    tied = []
-    for each in doubtful:
-        other = _read(source, files, overrides, decimal | {each.name})
-        if other.mistakes < best.mistakes:
-            best, decimal = other, decimal | {each.name}
+    groups = [[each] for each in doubtful] if len(doubtful) <= _JUDGED_APART else [doubtful]
+    tied: list[Source] = []
+    untried = list(groups)
+    while untried:
+        group = untried.pop(0)
+        switched = decimal ^ {each.name for each in group}
+        other = _read(source, files, overrides, switched)
+        if other.mistakes < best.mistakes:  # which may uncover a difference that another file's errors hid
+            best, decimal, tied = other, switched, []
+            untried = [each for each in groups if each is not group]
         elif other.mistakes == best.mistakes:
-            tied.append(each)
+            tied += group
     if isinstance(best.outcome, InputError):
         raise best.outcome
     if tied:
-        raise _ambiguous(tied[0])
+        text = "this comma is ambiguous: the file makes sense with decimal commas, and with commas between fields"
+        remedy = "write decimals with a point, or put a blank after each comma"
+        raise InputError(error(f"{text}; {remedy}", first_comma(tied[0])))
     return best.outcome
-
-
-def _ambiguous(source: Source) -> InputError:
-    offset = first_comma(source) or 0
-    at = source.at(source.plain.count("\n", 0, offset) + 1, offset - source.plain.rfind("\n", 0, offset))
-    text = "this comma is ambiguous: the file makes sense with decimal commas, and with commas between fields"
-    return InputError(error(f"{text}; write decimals with a point, or put a blank after each comma", at))
 
 
 def _read(source: Source, files: Files, overrides: Mapping[str, str], decimal: frozenset[str]) -> _Reading:
@@ -58,13 +61,27 @@ def _read(source: Source, files: Files, overrides: Mapping[str, str], decimal: f
     reader.read(source)
     _bind(draft, reader.blocks, overrides)
     _attach_records(draft, files)
+    _explain_stray_commas(draft, reader.sources.values())
     try:
         if not reader.is_whole:  # every id of the missing file would be reported too
             raise_errors(draft)
         outcome: Model | InputError = build_model(draft)
     except InputError as fault:
-        outcome = fault
-    return _Reading(outcome, len(draft.errors), list(reader.sources.values()))
+        outcome = _with_comma_hints(fault, draft)
+    mistakes = max(draft.mistakes, isinstance(outcome, InputError))
+    return _Reading(outcome, mistakes, list(reader.sources.values()))
+
+
+def _explain_stray_commas(draft: Draft, sources: Iterable[Source]) -> None:
+    for at in filter(None, map(stray_decimal_comma, sources)):
+        draft.warn(_STRAY_COMMA, at)
+
+
+def _with_comma_hints(fault: InputError, draft: Draft) -> InputError:
+    """The warning stays where it may be the cause of an error."""
+    wrong = {message.at[:2] for message in fault.messages if message.at}
+    hints = [each for each in draft.messages if each.text == _STRAY_COMMA and each.at and each.at[:2] in wrong]
+    return InputError(*fault.messages, *hints)
 
 
 def _bind(draft: Draft, blocks: list[Block], overrides: Mapping[str, str]) -> None:
@@ -97,16 +114,22 @@ def _place_in_case(draft: Draft, case: Row, rows: list[Row]) -> None:
 
 
 def _attach_records(draft: Draft, files: Files) -> None:
+    rereading = Rereading()
+    records: dict[tuple[str, float | None], Record] = {}
     for row in draft.rows["FUNCTIONS"]:
         if row.kind is not language.FILE_FUNCTION or row.broken:
             continue
         at = row.at("path")
+        key = files.beside(at.file, as_written(row["path"], at)), row["dt"]
         try:
-            record = read_record(files.read(files.beside(at.file, row["path"]), at), row["dt"], row.at("dt"))
+            if key not in records:
+                source = files.read(key[0], at)
+                rereading.count(source, at)
+                records[key] = read_record(source, row["dt"], row.at("dt"))
         except InputError as fault:
             row.broken = True
-            draft.messages += fault.messages
+            draft.error(fault.messages[0].text, fault.messages[0].at)
             continue
-        row.values["points"] = record.points
-        if record.is_peer:
+        row.values["points"] = records[key].points
+        if records[key].is_peer:
             row.values["is_record"] = True

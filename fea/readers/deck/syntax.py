@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias, cast
 
 from lark import Token, Tree, UnexpectedInput
 
-from fea.errors import Location
+from fea import limits
+from fea.errors import InputError, Location, error
 from fea.text.grammars import grammar
 from fea.text.source import Source
 
@@ -34,7 +36,8 @@ Value: TypeAlias = str | Range | Group
 _COMMENT = re.compile(r"[#!].*")
 _FIELD = re.compile(r"[^\s,;]+")
 _SEPARATORS = str.maketrans(",;", "  ")
-_QUOTED_TITLE = re.compile(r'"((?:[^"]|"")*)"\s*(?:[#!].*)?', re.DOTALL)
+_BEFORE_SYNTAX = re.compile(r'[^=:(){}"#!\\]*+')
+_QUOTED_TITLE = re.compile(r'"((?:[^"]|"")*+)"\s*(?:[#!].*)?', re.DOTALL)
 
 
 class Line(NamedTuple):
@@ -55,21 +58,37 @@ class Line(NamedTuple):
         """Where a value starts, or its option's name; past the last, the end of the row."""
         if position < len(self.places):
             return self.source.at(*self.places[position])
-        text = _COMMENT.sub("", self.source.plain_lines[self.number - 1])
-        starts = [] if self.places else [match.start() for match in _FIELD.finditer(text)]
-        return self.source.at(self.number, (starts[position] if position < len(starts) else len(text.rstrip())) + 1)
+        number = self.places[-1][0] if self.places else self.number
+        offsets = _offsets(self.source.plain_lines[number - 1])
+        return self.source.at(number, offsets[-1 if self.places else min(position, len(offsets) - 1)] + 1)
+
+
+@lru_cache(maxsize=8)
+def _offsets(line: str) -> list[int]:
+    """Where each field of a plain row starts, and where the row ends."""
+    text = _COMMENT.sub("", line).rstrip()
+    return [*(match.start() for match in _FIELD.finditer(text)), len(text)]
 
 
 def read_lines(source: Source, text: str) -> Iterator[Line]:
     """The rows of `text`, which is the source's plain text, or that with decimal commas made points."""
     for token in cast("list[Token]", grammar("deck", "deck", "row").parse(text + "\n", start="deck").children):
         number = token.line or 1
+        _refuse_long_rows(source, token)
         if token.type == "PLAIN_ROWS":
             yield from _plain_rows(source, number, str(token))
         elif token.type == "TITLE_LINE":
             yield _title(source, number, token.count("\n"))
         else:
             yield _parsed(source, number, str(token))
+
+
+def _refuse_long_rows(source: Source, token: Token) -> None:
+    if len(token) > limits.ROW_CHARACTERS:
+        for number, row in enumerate(token.split("\n") if token.type == "PLAIN_ROWS" else [token], token.line or 1):
+            if len(row) > limits.ROW_CHARACTERS:
+                text = f"a row may have at most {limits.ROW_CHARACTERS:,} characters; put a long table in a file"
+                raise InputError(error(text, source.at(number)))
 
 
 def _plain_rows(source: Source, first: int, text: str) -> Iterator[Line]:
@@ -106,7 +125,8 @@ def _parsed(source: Source, number: int, text: str) -> Line:
         return number + (token.line or 1) - 1, token.column or 1
 
     def faulty(cause: str, line: int, column: int) -> Line:
-        leading = re.findall(r"[^\s,;]+", re.split(r'[^\s,;]*\s*=|[(){}"#!\\]', text)[0])
+        end = cast("re.Match[str]", _BEFORE_SYNTAX.match(text)).end()
+        leading = _FIELD.findall(text[:end])[: -1 if text[end : end + 1] == "=" else None]
         return Line(source, number, list(leading), fault=(cause, source.at(line, column)))
 
     try:
@@ -160,6 +180,10 @@ def _explain(text: str, fault: UnexpectedInput) -> tuple[str, int]:
         return f"this {found} is never closed" if found == '"' or "}" not in text else "braces do not nest", offset
     if before.count("(") > before.count(")"):
         return ("lists do not nest", offset) if found == "(" else ("this ( is never closed", before.rfind("("))
+    if before.endswith("=") and found in ",;" and text[offset + 1 : offset + 2].isdigit():
+        return "a value must follow '='; write a decimal with a digit before its comma", len(before) - 1
+    if found == "=" and (lacking := re.search(r"=\s++[^\s=]++$", before[-200:])):
+        return "a value must follow '='", len(before) - len(lacking[0])
     if before.endswith(("=", ":")):
         return f"a value must follow '{before[-1]}'", len(before) - 1
     if found in ")}":

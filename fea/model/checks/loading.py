@@ -1,0 +1,88 @@
+"""Loads that cannot act, that nothing uses, or that may be counted twice."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fea.arrays import Bools, any_in_row
+from fea.errors import Message, error, warning
+from fea.model.checks.finding import Findings, listing, one_for_each
+from fea.model.directions import FORCES
+from fea.model.draft import Row
+from fea.model.model import Model
+from fea.model.structure import GROUND
+from fea.text.words import listed
+
+
+def moments_on_pins(model: Model) -> Findings:
+    loads = model.loading.loads.get("nodal")
+    if loads is None:
+        return Findings()
+    resists = any_in_row(model.supports.held[:, 3:]) | any_in_row(model.masses[:, 3:])
+    resists[model.members.ends[~model.members.is_truss]] = True
+    turning = model.springs.ends[(model.springs.stiffness + model.springs.damping)[:, 3:].any(axis=1)]
+    resists[turning[turning != GROUND]] = True
+    resists[model.ties.master] = resists[model.ties.slave] = True
+
+    def describe(k: int) -> Message:
+        name = FORCES[3 + int(np.flatnonzero(loads.values[k, 3:])[0])]
+        text = f"node {model.nodes.ids[loads.target[k]]} cannot take the moment {name}"
+        return error(f"{text}: no frame member, spring or support stops it turning", loads.rows[loads.row[k]].at(name))
+
+    found = np.flatnonzero(loads.values[:, 3:].any(axis=1) & ~resists[loads.target])
+    return one_for_each(found, map(describe, found))
+
+
+def gravity_on_borrowed_mass(model: Model) -> Findings:
+    rows = _downward_gravity(model, lends=False)
+    sources = listed([case.name for case, _, _ in model.loading.mass_sources])
+    text = f"this gravity also weighs the mass made from {sources}; adding both cases counts those loads twice"
+    return one_for_each(rows, (warning(text, row.at()) for row in rows))
+
+
+def gravity_in_mass_sources(model: Model) -> Findings:
+    rows = _downward_gravity(model, lends=True)
+    text = "mass is made from this case, but not from its gravity row: the mass that it weighs counts once, in full"
+    return one_for_each(rows, (warning(text, row.at()) for row in rows))
+
+
+def _downward_gravity(model: Model, lends: bool) -> list[Row]:
+    """The rows in cases that mass is made from, or those in the other cases."""
+    gravity, sources = model.loading.loads.get("gravity"), model.loading.mass_sources
+    if gravity is None or not sources:
+        return []
+    is_source = np.any([case.factors != 0 for case, _, _ in sources], axis=0)
+    chosen = (gravity.values[:, model.up] < 0) & (is_source[gravity.case] == lends)
+    return [gravity.rows[k] for k in gravity.row[chosen]]
+
+
+def unused_functions(model: Model) -> Findings:
+    loading, played = model.loading, _run_by(model, "transient")
+    used = {k for loads in loading.loads.values() for k in set(loads.function[played[loads.case]].tolist())}
+    spectra = {request.function for request in model.requests}
+    idle = [each for k, each in enumerate(loading.functions) if k not in used and each not in spectra]
+    text = "no transient or spectrum analysis uses function {}"
+    return one_for_each(idle, (warning(text.format(each.name), each.row.at()) for each in idle))
+
+
+def unused_ground_motion(model: Model) -> Findings:
+    ground = model.loading.loads.get("ground")
+    if ground is None:
+        return Findings()
+    idle = ground.row[~_run_by(model, "transient", "harmonic")[ground.case]]
+    text = "no transient or harmonic analysis uses this ground row"
+    return one_for_each(idle, (warning(text, ground.rows[k].at()) for k in idle))
+
+
+def unused_initial_state(model: Model) -> Findings:
+    if not model.initial.rows or any(request.kind == "transient" for request in model.requests):
+        return Findings()
+    return listing([warning("no transient analysis uses the INITIAL block", model.rows["INITIAL"][0].at())])
+
+
+def _run_by(model: Model, *kinds: str) -> Bools:
+    """Which basic cases the analyses of these kinds run."""
+    run = np.zeros(model.loading.basic_count, dtype=bool)
+    for case in {case for request in model.requests if request.kind in kinds for case in request.cases}:
+        run |= case.factors != 0
+    return run
