@@ -1,16 +1,28 @@
-"""`fea diff RESULT REFERENCE`"""
+"""`fea diff RESULT REFERENCE`
+
+What runs a model is imported where it is used, so that comparing two reports needs no NumPy.
+"""
 
 from __future__ import annotations
 
 from argparse import Namespace
+from typing import TYPE_CHECKING
 
 from fea.cli.arguments import settings_of
 from fea.cli.console import progress_bar, tell
 from fea.compare.comparison import Comparison, compare
+from fea.compare.sap2000 import compare_export, require_results
 from fea.compare.tables import is_report, read_tables
 from fea.compare.verdict import describe
 from fea.errors import InputError, Location, error, printable
+from fea.text.sap_tables import Export, export_of_sheets, is_sap_export, read_export
 from fea.text.source import Files, Source, decode
+
+if TYPE_CHECKING:
+    from fea.model.model import Model
+    from fea.results.results import Results
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def execute(arguments: Namespace) -> int:
@@ -24,24 +36,59 @@ def diff(
 ) -> Comparison:
     """A model is run in memory and writes no file, so a reference is safe whatever its name."""
     files = Files()
-    references = read_tables(files.read(reference))
-    return compare(read_tables(_report_of(result, settings, files)), references, reference, rtol, atol)
+    source = _text_of(reference, files)
+    if source and (is_report(source) or not is_sap_export(source)):
+        references = read_tables(source)
+        return compare(read_tables(_report_of(result, settings, files)), references, reference, rtol, atol)
+    export = read_export(source) if source else _workbook(reference, files)
+    require_results(export)
+    if _as_report(result, files):
+        text = "SAP2000's results are compared with a model, not a report, which lacks the forces at its stations"
+        raise InputError(error(text, Location(result)))
+    from fea.cli.sap_answers import RunAnswers, with_enveloped_cases
+
+    answers = RunAnswers(_run(with_enveloped_cases(_model(result, settings, files))))
+    return compare_export(answers, export, rtol, atol)
+
+
+def _text_of(name: str, files: Files) -> Source | None:
+    data = files.read_bytes(name)
+    return None if data.startswith(_WORKBOOK_MARKS) else decode(name, data)
+
+
+def _workbook(name: str, files: Files) -> Export:
+    from fea.text.spreadsheet import open_workbook
+
+    return export_of_sheets(name, open_workbook(name, files.read_bytes(name)))
+
+
+def _as_report(name: str, files: Files) -> Source | None:
+    source = _text_of(name, files)
+    return source if source and is_report(source) else None
 
 
 def _report_of(name: str, settings: dict[str, str], files: Files) -> Source:
-    data = files.read_bytes(name)
-    if not data.startswith(b"PK") and is_report(source := decode(name, data)):
+    if report := _as_report(name, files):
         if settings:
             raise InputError(error("--set needs a deck, and this is a report", Location(name)))
-        return source
-    # Imported here, so that comparing two reports needs no NumPy.
-    from fea.driver import run_analyses
-    from fea.readers.formats import read_model
+        return report
     from fea.writers.report import report_text
 
+    return Source(name, "".join(report_text(_run(_model(name, settings, files)))))
+
+
+def _model(name: str, settings: dict[str, str], files: Files) -> Model:
+    from fea.readers.formats import read_model
+
+    return read_model(name, settings, files)
+
+
+def _run(model: Model) -> Results:
+    from fea.driver import run_analyses
+
     with progress_bar() as progress:
-        results = run_analyses(read_model(name, settings, files), progress)
+        results = run_analyses(model, progress)
     tell(*results.warnings)
     if results.failures:
         raise results.failures[0]
-    return Source(name, "".join(report_text(results)))
+    return results

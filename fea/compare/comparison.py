@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-import re
 from bisect import bisect_left
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from fea.compare.mastan2 import in_our_terms
 from fea.compare.tables import LEFT_OUT, TextRow, TextTable
 from fea.errors import InputError, Location, error
 from fea.text.numbers import NUMBER, parse_number
@@ -16,8 +17,7 @@ from fea.text.words import closest, name_key
 
 _SECOND_KEYS = ("end", "station", "quantity")
 _MEASURED_KEYS = ("station", "time", "frequency", "period")
-_DIGITS = re.compile(r"[^.eEdD]*(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
-_RTOL, _ATOL_SHARE = 1e-6, 1e-9
+RTOL, ATOL_SHARE = 1e-6, 1e-9
 
 
 class Cell(NamedTuple):
@@ -48,6 +48,8 @@ class Cell(NamedTuple):
 class Comparison:
     cells: list[Cell] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    passed_over: Counter[str] = field(default_factory=Counter)  # rows of the reference, by the reason
 
     @property
     def differing(self) -> list[Cell]:
@@ -126,6 +128,7 @@ def _has_cells(table: TextTable) -> bool:
 def _compare_table(
     comparison: Comparison, result: _Result, reference: TextTable, rtol: float | None, atol: float | None
 ) -> None:
+    reference = in_our_terms(reference, result.table)
     names = [name.casefold() for name in reference.header]
     if lacking := [key for key in result.keys if key not in names]:
         text = f"the header needs the key column '{lacking[0]}', by which the rows of {reference.name} are found"
@@ -135,8 +138,8 @@ def _compare_table(
     comparison.missing += [
         f"column {reference.header[k]} of {reference.name}" for k in others if names[k] not in result.columns
     ]
-    rtol = _RTOL if rtol is None else rtol
-    atol = _ATOL_SHARE * result.largest / abs(reference.scale) if atol is None else atol
+    rtol = RTOL if rtol is None else rtol
+    atol = ATOL_SHARE * result.largest / abs(reference.scale) if atol is None else atol
     cells = []
     for row in reference.rows:
         label = " ".join(f"{reference.header[k]} {row.cells[k]}" for k in places)
@@ -170,7 +173,8 @@ def _value(table: TextTable, row: TextRow, column: int) -> float:
         return math.inf
     if "_" not in written and not written[-1:].isalpha():
         try:
-            return float(written)
+            if math.isfinite(value := float(written)):
+                return value
         except ValueError:
             pass
     try:
@@ -182,10 +186,15 @@ def _value(table: TextTable, row: TextRow, column: int) -> float:
 
 def _half_unit(written: str) -> float:
     """Half a unit of the last digit. A number with neither point nor exponent is exact."""
-    match = _DIGITS.fullmatch(written.replace(",", "."))
-    if not match or (match[1] is None and match[2] is None):
-        return 0.0
-    return float(f"0.5e{int(match[2][:6] if match[2] else 0) - len(match[1] or '')}")
+    return 0.0 if written.lstrip("+-").isdigit() else 0.5 * 10.0 ** -digits_of(written)[0]
+
+
+def digits_of(written: str) -> tuple[int, int]:
+    """The decimal place of a number's last digit, and how many significant digits it has."""
+    mantissa, _, exponent = written.lower().replace(",", ".").replace("d", "e").partition("e")
+    whole, _, fraction = mantissa.lstrip("+-").partition(".")
+    place = len(fraction) - float(exponent or 0)
+    return int(min(max(place, -50), 300)), len((whole + fraction).lstrip("0"))
 
 
 def _as_id(written: str) -> str:

@@ -13,6 +13,7 @@ from fea.text.source import Source
 from fea.text.words import did_you_mean
 
 LEFT_OUT = "*"
+UNRESTRAINED = "FREE"  # what MASTAN2 prints for the reaction along a free DOF
 _TABLE_LINE = re.compile(r'[ \t]*"?table(?:[ \t;]|$)', re.IGNORECASE)
 _FIELD = re.compile(r'"((?:[^"]|"")*)"|(#.*)|([^\s;"#]+)')
 _OPTIONS = ("rtol", "atol", "scale", "sign")
@@ -87,7 +88,9 @@ def _is_lost_row(line: str, before: TextTable | None, source: Source) -> bool:
     if before is None and _is_signed(source):
         return False
     cells = _fields(line.replace(",", "."))
-    return len(cells) > 1 and all(cell == LEFT_OUT or NUMBER.fullmatch(cell) for cell in cells[-1:] + cells[2:])
+    return len(cells) > 1 and all(
+        cell in (LEFT_OUT, UNRESTRAINED) or NUMBER.fullmatch(cell) for cell in cells[-1:] + cells[2:]
+    )
 
 
 def _fields(line: str) -> list[str]:
@@ -138,10 +141,18 @@ def _add_row(table: TextTable, number: int, line: str) -> None:
             raise ValueError("this header names a column twice")
         return
     if len(cells) < len(table.header):
-        cells = _with_blank_cells(table, line) or cells
+        cells = _with_blank_cells(table, line) or _as_second_end(table, cells)
     if len(cells) != len(table.header):
         raise ValueError(f"this row has {len(cells)} cells and its header {len(table.header)}; write * for a blank")
     table.rows.append(TextRow(number, cells))
+
+
+def _as_second_end(table: TextTable, cells: list[str]) -> list[str]:
+    """MASTAN2 names an element on the row of its first end alone."""
+    is_by_ends = [name.casefold() for name in table.header[:2]] in (["element", "node"], ["element", "end"])
+    if is_by_ends and len(table.rows) % 2 and cells and cells[0].isalnum():
+        return [LEFT_OUT, *cells] if len(cells) == len(table.header) - 1 else cells
+    return cells
 
 
 def _with_blank_cells(table: TextTable, line: str) -> list[str] | None:

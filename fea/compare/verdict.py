@@ -10,8 +10,10 @@ _TEXT_COLUMNS = 3
 
 
 def describe(comparison: Comparison) -> list[str]:
-    """What is missing, then each differing cell, worst first, then the verdict."""
-    lines = [f"missing from the result: {what}" for what in comparison.missing]
+    """What was not compared and what is missing, then each differing cell, worst first, then the verdict."""
+    lines = [f"note: {remark}" for remark in dict.fromkeys(comparison.remarks)]
+    lines += [f"not compared, {counted(count, 'row')}: {why}" for why, count in comparison.passed_over.items()]
+    lines += [f"missing from the result: {what}" for what in comparison.missing]
     differing = comparison.differing
     if differing:
         rows = [_HEADER] + [
@@ -23,7 +25,8 @@ def describe(comparison: Comparison) -> list[str]:
             cells = enumerate(zip(row, widths, strict=True))
             lines.append("  ".join(text.ljust(w) if k < _TEXT_COLUMNS else text.rjust(w) for k, (text, w) in cells))
     compared = f"{counted(len(comparison.cells), 'cell').replace(',', '')} compared"
+    left = f"; {counted(comparison.passed_over.total(), 'row')} not compared" if comparison.passed_over else ""
     if comparison.passes:
-        return [f"PASS: {compared}, all within tolerance"]
+        return [*lines, f"PASS: {compared}, all within tolerance{left}"]
     missing = f", {len(comparison.missing)} missing from the result" if comparison.missing else ""
-    return [*lines, f"FAIL: {compared}, {len(differing)} out of tolerance{missing}"]
+    return [*lines, f"FAIL: {compared}, {len(differing)} out of tolerance{missing}{left}"]

@@ -8,6 +8,7 @@ from fea.model.build.whole import build_model, raise_errors
 from fea.model.model import Model
 from fea.readers.s2k.cases import add_cases
 from fea.readers.s2k.constraints import add_constraints
+from fea.readers.s2k.flat import hold_in_plane
 from fea.readers.s2k.frames import add_frames, read_frames
 from fea.readers.s2k.joints import add_joints, read_joints
 from fea.readers.s2k.loads import Patterns
@@ -39,6 +40,7 @@ def read_s2k(source: Source, files: Files) -> Model:
     raise_errors(job.draft)
     add_cases(job, joints, patterns, mass)
     raise_errors(job.draft)
+    hold_in_plane(job, joints)
     return build_model(job.draft)
 
 

@@ -8,6 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from fea.errors import InputError, Location, Message, error, warning
 from fea.model import analysis_language, language
+from fea.model.model import Model
 from fea.readers.s2k.dynamics import Dynamics, Plan, case_row, case_rows, require
 from fea.readers.s2k.joints import Joints
 from fea.readers.s2k.loads import Pattern, Patterns, pattern_key
@@ -25,6 +26,12 @@ def add_cases(job: Translation, joints: Joints, patterns: Patterns, mass: MassSo
         cases.add_bare_patterns()
     cases.add_combinations()
     cases.finish()
+
+
+def was_skipped(model: Model, name: str) -> bool:
+    """Whether the export has this case or combination, but it does not run."""
+    openings = tuple(f"{noun} {name} is skipped: ".casefold() for noun in ("case", "combination"))
+    return any(message.text.casefold().startswith(openings) for message in model.warnings)
 
 
 class _Cases:

@@ -1,0 +1,240 @@
+"""A run's results in SAP2000's terms, for `fea diff`: its names, joint axes, signs and mode scaling."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from fea.arrays import Floats
+from fea.compare.sap2000 import NotComputed, Output, Sides, Station, Values
+from fea.elements.axes import support_axes
+from fea.model.directions import DOFS, FORCES
+from fea.model.model import Model, Request
+from fea.model.units import Units
+from fea.readers.s2k.cases import was_skipped
+from fea.results.results import Results, Shape
+from fea.text.sap_tables import Entry
+from fea.text.words import name_key
+
+_SAP_SIGNS = np.array([1, 1, 1, 1, -1, 1])  # M2 is -My
+_STEP = 1e-7  # of a frame's length: how far from a station its two sides are read
+_SAME_VALUE = 1e-6  # eigenvalues this close share their modes
+_DATABASE_UNITS = [Units(f, s) for f in ("lb", "kip", "N", "kN", "kgf", "tonf") for s in ("in", "ft", "mm", "cm", "m")]
+
+
+def with_enveloped_cases(model: Model) -> Model:
+    """The cases behind each envelope are run too, as an envelope has no forces between its own stations."""
+    requests = [
+        replace(each, cases=tuple(dict.fromkeys([*each.cases, *(c for e in each.envelopes for c in e.cases)])))
+        for each in model.requests
+    ]
+    return replace(model, requests=tuple(requests))
+
+
+def _size(units: Units) -> float:
+    """The unit of moment, in N m."""
+    return (units.newtons or np.nan) * (units.metres or np.nan)
+
+
+class RunAnswers:
+    def __init__(self, results: Results) -> None:
+        self.remarks: list[str] = []
+        self._results, self._model = results, results.model
+        self._shapes = {shape.name: shape for shape in results.shapes}
+        self._nodes = {name_key(name): k for k, name in enumerate(self._model.nodes.ids)}
+        self._axes = support_axes(self._model.supports.angles)
+        self._requests: dict[str, Request] = {}
+        for request in sorted(self._model.requests, key=lambda each: each.kind != "static"):
+            origin = request.row.origin
+            own = origin.text("Case") if isinstance(origin, Entry) else request.name
+            for name in (*(each.name for each in request.cases), *(each.name for each in request.envelopes), own):
+                self._requests.setdefault(name_key(name), request)
+
+    def has(self, case: str) -> bool:
+        if was_skipped(self._model, case):
+            raise NotComputed("it was skipped")
+        return name_key(case) in self._requests
+
+    def size_of(self, unit: str) -> float | None:
+        """A force, a length or a product such as KN-m, in the model's units."""
+        ours, size = self._model.units, 1.0
+        if ours is None:
+            self.remarks.append("the model states no units, so it is taken to be in the reference's")
+            return size
+        for word in unit.casefold().split("-"):
+            theirs = Units("tonf" if word == "ton" else word, word)
+            if theirs.newtons and ours.newtons:
+                size *= theirs.newtons / ours.newtons
+            elif theirs.metres and ours.metres:
+                size *= theirs.metres / ours.metres
+            elif word not in (ours.force.casefold(), ours.length.casefold()):
+                return None
+        return size
+
+    def displacements(self, output: Output, joints: list[str], theirs: list[Values]) -> list[Values | None]:
+        request = self._requests[name_key(output.case)]
+        if output.step == "mode":
+            return self._at(joints, self._mode(request, output, joints, theirs))
+        if request.kind == "transient":
+            return self._at(joints, self._recorded(request, output))
+        return self._at(joints, self._of(output, lambda shape: self._turned(shape.nodal, shape)))
+
+    def reactions(self, output: Output, joints: list[str]) -> list[Values | None]:
+        def read(shape: Shape) -> Floats:
+            nodal = np.zeros((len(self._nodes), 6))
+            table = self._results.tables.get(shape.name.removesuffix("displacements") + "reactions")
+            if table is not None:
+                # The far end of a spring that settles is a node of its own.
+                nodes = [self._nodes[name_key(name.removesuffix("~ground"))] for name in table["node"].tolist()]
+                np.add.at(nodal, np.ix_(nodes, [FORCES.index(name) for name in table.columns]), table.cells)
+            return self._turned(nodal, shape)
+
+        return self._at(joints, self._of(output, read))
+
+    def forces(self, output: Output, stations: list[Station]) -> list[Sides | None]:
+        """Each side is extrapolated from two places clear of the station, and so of any load that stands on it."""
+        lengths = self._model.members.length
+        found, members, fractions, rounded = [], [], [], []
+        for k, (frame, distance, doubt) in enumerate(stations):
+            pieces = self._frames.get(frame, [])
+            ends = np.cumsum(lengths[pieces])
+            step = max(_STEP * ends[-1], 1.01 * doubt) if pieces else 0.0
+            if not pieces or not -10 * step <= distance <= ends[-1] + 10 * step:
+                continue
+            sides = [1 if distance < 2 * step else -1, -1 if distance > ends[-1] - 2 * step else 1]
+            places = np.clip(distance + step * np.outer(sides, (1, 2)).ravel(), 0, ends[-1])
+            piece = np.searchsorted(ends, places)
+            found.append(k)
+            members.append(np.array(pieces)[piece])
+            fractions.append(1 - (ends[piece] - places) / lengths[members[-1]])
+            rounded.append(doubt / step)
+
+        def read(shape: Shape) -> Floats:
+            if shape.forces is None:
+                raise NotComputed("the run has no member forces for it")
+            if not found:
+                return np.zeros((0, 6))
+            forces = shape.forces(np.concatenate(members), np.clip(np.concatenate(fractions), 0, 1))
+            return forces if shape.kind == "magnitude" else forces * _SAP_SIGNS
+
+        near, far = self._of(output, read).reshape(-1, 2, 2, 6).transpose(2, 0, 1, 3)
+        doubts = np.abs(near - far).max(axis=1) * np.array(rounded)[:, None]
+        answers: list[Sides | None] = [None] * len(stations)
+        for k, (before, after), change in zip(found, (2 * near - far).tolist(), doubts.tolist(), strict=True):
+            answers[k] = Sides(before, after, change)
+        return answers
+
+    def of_mode(self, output: Output) -> Values | None:
+        request = self._requests[name_key(output.case)]
+        values = self._eigenvalues(request, output)
+        if output.number not in range(1, len(values) + 1):
+            return None
+        value = float(values[int(output.number) - 1])
+        if request.kind == "buckling":
+            return [value]
+        return [2 * np.pi / value if value else np.inf, value / (2 * np.pi), value, value**2]
+
+    @cached_property
+    def _frames(self) -> dict[str, list[int]]:
+        """Each frame's elements, in order: `7`, or `7~1`, `7~2` and so on."""
+        frames = defaultdict(list)
+        for k, name in enumerate(self._model.members.ids):
+            frames[name_key(re.sub(r"~[0-9]+$", "", name))].append(k)
+        return dict(frames) | {name_key(name): [k] for k, name in enumerate(self._model.members.ids)}
+
+    def _at(self, joints: list[str], nodal: Floats | None) -> list[Values | None]:
+        nodes = [self._nodes.get(name_key(joint)) for joint in joints]
+        return [None if node is None or nodal is None else nodal[node].tolist() for node in nodes]
+
+    def _turned(self, nodal: Floats, shape: Shape | None = None) -> Floats:
+        """In each joint's own axes. Magnitudes have lost their signs, and cannot be turned."""
+        if shape and shape.kind == "magnitude":
+            return np.where(self._model.supports.angles.any(axis=1, keepdims=True), np.nan, nodal)
+        return np.einsum("nij,nkj->nki", self._axes, nodal.reshape(-1, 2, 3)).reshape(-1, 6)
+
+    def _prefix(self, request: Request, output: Output) -> str:
+        case = next((case for case in request.cases if name_key(case.name) == name_key(output.case)), None)
+        case = case or (request.cases[0] if len(request.cases) == 1 else None)
+        return f"{request.name}/{case.name}" if case else request.name
+
+    def _of(self, output: Output, read: Callable[[Shape], Floats]) -> Floats:
+        """What `read` finds in a static case or a spectrum, or its bound over an envelope."""
+        request = self._requests[name_key(output.case)]
+        if request.kind not in ("static", "pdelta", "spectrum") or output.step not in ("", "max", "min"):
+            raise NotComputed(
+                f"not read from a {request.kind} analysis" if request.kind != "static" else "it has steps"
+            )
+        for envelope in request.envelopes:
+            if name_key(envelope.name) == name_key(output.case):
+                if not output.step:
+                    raise NotComputed("an envelope's rows need StepType Max or Min")
+                each = [read(self._shapes[f"{request.name}/{case.name}/displacements"]) for case in envelope.cases]
+                return getattr(np, output.step)(each, axis=0)
+        shape = self._shapes.get(f"{self._prefix(request, output)}/displacements")
+        if shape is None:
+            raise NotComputed("it names an analysis, and not one of its cases")
+        return -read(shape) if request.kind == "spectrum" and output.step == "min" else read(shape)
+
+    def _recorded(self, request: Request, output: Output) -> Floats:
+        """A history's displacements: 0 where held, and unknown where `record=` does not follow them."""
+        prefix = self._prefix(request, output)
+        peaks, history = (self._results.tables.get(f"{prefix}/{name}") for name in ("peaks", "history"))
+        if peaks is None or history is None or output.step not in ("max", "min", "time"):
+            raise NotComputed("a history is compared by Max and Min, or by Time")
+        if output.step == "time":
+            row = int(np.abs(history["time"] - output.number).argmin())
+            if abs(history["time"][row] - output.number) > 1e-6 * output.number:
+                raise NotComputed("the run has no step at these times")
+            values = dict(zip(history.columns, history.cells[row], strict=True))
+        else:
+            values = dict(zip(peaks["quantity"].tolist(), peaks[output.step], strict=True))
+        supports = self._model.supports
+        nodal = np.where(supports.held | ~self._model.has_direction, 0.0, np.nan)
+        for label, value in values.items():
+            dof, _, node = label.partition("@")
+            if dof in DOFS:
+                nodal[self._nodes[name_key(node)], DOFS.index(dof)] = value
+        nodal[supports.angles.any(axis=1)] = np.nan
+        return nodal
+
+    def _eigenvalues(self, request: Request, output: Output) -> Floats:
+        if request.kind not in ("modal", "buckling"):
+            raise NotComputed(f"a {request.kind} analysis has no modes")
+        name, column = ("frequencies", "omega") if request.kind == "modal" else ("factors", "factor")
+        table = self._results.tables.get(f"{self._prefix(request, output)}/{name}")
+        return np.zeros(0) if table is None else table[column]
+
+    def _mode(self, request: Request, output: Output, joints: list[str], theirs: list[Values]) -> Floats | None:
+        """Our mode with the reference's sign and scale; of repeated modes, the blend that comes nearest."""
+        values = self._eigenvalues(request, output)
+        if output.number not in range(1, len(values) + 1):
+            return None
+        value, prefix = values[int(output.number) - 1], self._prefix(request, output)
+        twins = np.flatnonzero(np.abs(values - value) <= _SAME_VALUE * value) + 1
+        shapes = np.stack([self._turned(self._shapes[f"{prefix}/shape-{k}"].nodal) for k in twins], axis=2)
+        nodes = np.array([self._nodes.get(name_key(joint), -1) for joint in joints])
+        given = (nodes >= 0)[:, None] & ~np.isnan(theirs)
+        lever = np.repeat([1.0, self._model.size], 3)
+        matrix, target = (shapes[nodes] * lever[:, None])[given], (np.array(theirs) * lever)[given]
+        blend = np.linalg.lstsq(matrix, target, rcond=1e-9)[0]
+        if not (size := float(np.linalg.norm(blend))):
+            return shapes[:, :, 0]
+        if request.kind == "modal" and request["normalize"] == "mass":
+            blend *= self._unit_modal_scale(size) / size
+        return shapes @ blend
+
+    def _unit_modal_scale(self, fitted: float) -> float:
+        """SAP2000 gives a mode unit mass in the units that the model was begun in, which no export states."""
+        if self._model.units is None or abs(fitted - 1) < 1e-3:
+            return 1.0
+        for units in _DATABASE_UNITS:
+            scale = float(np.sqrt(_size(units) / _size(self._model.units)))
+            if abs(fitted - scale) < 1e-3 * scale:
+                self.remarks.append(f"the reference's modes have unit mass in {units.force} and {units.length}")
+                return scale
+        return 1.0
