@@ -136,7 +136,8 @@ def test_loads_that_cannot_buckle(path, loads, end):
 @pytest.mark.parametrize("divide", [1, 8])
 def test_one_strut_among_members_in_tension(thrust, divide):
     """The reversed loads would buckle the building far sooner, and the strut alone has few factors."""
-    strut = f"NODES\na 50 0 0\nb 50 5 0\nELEMENTS\npost frame a b m thin divide={divide}\nSECTIONS\nthin 0.01 2e-6 1e-6 1e-5\n"
+    strut = f"NODES\na 50 0 0\nb 50 5 0\nELEMENTS\npost frame a b m thin divide={divide}\n"
+    strut += "SECTIONS\nthin 0.01 2e-6 1e-6 1e-5\n"
     strut += f"SUPPORTS\na fixed\nLOADS\nb Fy={-thrust}\nANALYSIS\nbuckling modes=6 geometric=axial\n"
     alone = factors(f"MATERIALS\nm 2e11\n{strut}")
     found = factors(building(2, 7) + strut + "LOADS\nfree Fy=1e3")

@@ -180,3 +180,11 @@ def test_a_cantilever_of_a_thousand_members():
     points, pairs = [(k / 100, 0) for k in range(1001)], [(k, k + 1) for k in range(1, 1001)]
     results = solve(model(points, pairs, {1: "fixed"}, {1001: (0, -1, 0)}).deck())
     assert np.hypot(*results.table("static/default/displacements").cells[-1, :2]) == approx(1e3 / 6e4, rel=1e-9)
+
+
+def test_a_member_inside_a_rigid_body_does_not_stop_it_turning():
+    frame = model([(0, 0), (4.1, 1.7)], [(1, 2)], {1: "pinned"}, {2: (1, -2, 0)}, plane=False)
+    frame.springs[1] = {"krz": 1e3}
+    link = "CONSTRAINTS\nrigid 1 2"
+    assert "one of 2 such motions" in mechanism(frame.deck() + link)
+    assert np.count_nonzero(solve(frame.deck("modal") + link).table("modal/frequencies")["omega"] == 0) == 2

@@ -144,6 +144,8 @@ def _energy_table(name: str, system: System, shape: Floats) -> Table:
     order = order[: np.searchsorted(shares[order].cumsum(), _ENERGY_SHOWN - 1e-9) + 1][:_MEMBERS_SHOWN]
     order = order[shares[order] > 1e-6]
     remark = "the members that hold most of this mode's strain energy, and the share of each"
+    if (in_springs := 1 - shares.sum()) > 0.005:
+        remark += f"; SPRINGS hold {in_springs:.2f}"
     return Table(name, {"element": members.labels[order]}, ("share",), shares[order, None], (), remark)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fea.arrays import Floats, Sparse, first_largest, largest
-from fea.assembly.sparse import diagonal, stacked
+from fea.assembly.sparse import diagonal, exact_product, stacked
 from fea.assembly.state import Applied, State
 from fea.assembly.structure import Structure
 from fea.errors import AnalysisError, Message, error
@@ -26,7 +26,7 @@ def find_motions(structure: Structure, basis: Sparse, mass: Sparse | None = None
 
     Only geometry enters, so stiffnesses far apart can neither hide a mechanism nor fake one.
     """
-    conditions = diagonal(structure.mode_lever) @ structure.deformation @ basis
+    conditions = diagonal(structure.mode_lever) @ exact_product(structure.deformation, basis)
     if mass is not None:
         unitless = np.sqrt(mass.diagonal())
         unitless = np.divide(1, unitless, np.zeros_like(unitless), where=unitless > 0)

@@ -165,8 +165,11 @@ def _extremes_table(make: Tables, extremes: dict[str, Floats], moved: float) -> 
         "quantity": np.tile(list(extremes), len(frames)),
     }
     remark = "x is the distance from end i; u is along a local axis, and sag is measured from the chord"
-    columns, units = ("max", "x_max", "min", "x_min"), (Quantity.RATIO, Quantity.LENGTH) * 2
-    return [Table(f"{make.prefix}/extremes", labels, columns, cells.reshape(-1, 4), units, remark)]
+    if units := make.model.units:
+        of_shear, of_moment, of_rest = (each.unit(units) for each in dict.fromkeys(kinds))
+        remark = f"V [{of_shear}], M [{of_moment}], u and sag [{of_rest}]\n{remark}"
+    columns, quantities = ("max", "x_max", "min", "x_min"), (Quantity.RATIO, Quantity.LENGTH) * 2
+    return [Table(f"{make.prefix}/extremes", labels, columns, cells.reshape(-1, 4), quantities, remark)]
 
 
 def largest_displacement(model: Model, table: Table, extremes: dict[str, Floats]) -> tuple[float, str]:

@@ -12,7 +12,7 @@ from fea.arrays import Floats, Sparse, largest
 from fea.assembly.freedoms import Freedoms
 from fea.assembly.loads import LoadCollector, LoadSet
 from fea.assembly.mass import mass_matrix
-from fea.assembly.sparse import congruent, with_identity
+from fea.assembly.sparse import congruent, exact_product, with_identity
 from fea.assembly.state import Applied, State
 from fea.assembly.structure import Structure
 from fea.errors import AnalysisError, Location, Message, error, warning
@@ -30,7 +30,7 @@ class System:
         self.structure, self.freedoms, self.collector = structure, freedoms, collector
         self.model = structure.model
         self.basis = with_identity(freedoms.basis, structure.mesh.inner_count)  # free to full
-        self.stiffness = Stiffness(structure.deformation @ self.basis, structure.rigidity)
+        self.stiffness = Stiffness(exact_product(structure.deformation, self.basis), structure.rigidity)
         self.size = self.stiffness.size
         self.warnings: list[Message] = []
         self._masses: dict[tuple[str, bool], tuple[Sparse, Sparse]] = {}

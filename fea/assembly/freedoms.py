@@ -12,7 +12,7 @@ from fea.assembly.elimination import eliminate
 from fea.assembly.geometry import Geometry
 from fea.assembly.idle import idle_directions
 from fea.assembly.releases import refuse_loose_members
-from fea.assembly.sparse import diagonal, stacked
+from fea.assembly.sparse import diagonal, exact_product, stacked
 from fea.assembly.ties import tie_matrix
 from fea.errors import InputError, error
 from fea.model.directions import DOFS
@@ -32,7 +32,7 @@ class Freedoms:
         self.idle = idle_directions(geometry, self.ties, self.independent, kept)
         held = geometry.support_directions
         basis, inverse = eliminate(stacked(held @ self.ties, self.idle.directions), self.independent)
-        self.basis = self.ties @ basis
+        self.basis = exact_product(self.ties, basis)
         moved = self.ties @ inverse
         self._per_settlement = moved[:, : held.shape[0]]
         self.to_idle_forces = moved[:, held.shape[0] :].T.tocsr()
