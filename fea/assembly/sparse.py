@@ -53,6 +53,17 @@ def congruent(matrix: Sparse, basis: Sparse) -> Sparse:
     return basis.T.tocsr() @ (matrix @ basis)
 
 
+def exact_product(first: Sparse, second: Sparse) -> Sparse:
+    """first · second, with 0 wherever the terms cancel, as a member's deformations do inside a rigid body.
+
+    The round-off left there would pass for a very small stiffness or mass, and hide that there is none.
+    """
+    product = first @ second
+    if np.bincount(second.indices).max(initial=0) <= 1:  # no entry is a sum
+        return product
+    return sp.csr_array(product.multiply(abs(product) > 1e-13 * (abs(first) @ abs(second))))
+
+
 def node_dofs(nodes: Ints) -> Ints:
     """The six full DOFs of each node, along a new last axis."""
     return 6 * nodes[..., None] + np.arange(6)

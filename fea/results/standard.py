@@ -15,6 +15,13 @@ from fea.model.model import Model
 from fea.model.structure import GROUND
 from fea.results.table import ACTIONS, MOTIONS, Quantity, Table, without_noise
 
+_CONVENTIONS = {
+    "reactions": "on the structure, in global axes",
+    "end-forces": "on the member, in its local axes",
+    "internal-forces": "station is x/L; on the cut face whose normal is +x, so tension and sagging Mz are positive",
+    "spring-forces": "in global axes; positive when end j, or the ground, moves further along the axis than end i",
+}
+
 
 def supported_nodes(model: Model) -> Ints:
     """The held nodes, and those on grounded springs."""
@@ -56,7 +63,9 @@ class Tables:
     def mode_shape(self, number: int, nodal: Floats, peak: float) -> Table:
         """A shape has no units."""
         table = self.displacements(nodal, f"shape-{number}", peak)
-        return Table(table.name, table.labels, table.columns, table.cells)
+        nodes_move = largest(nodal[:, :3]) > 1e-7 * peak
+        remark = "" if nodes_move else "no node translates: members bend or twist between their nodes"
+        return Table(table.name, table.labels, table.columns, table.cells, remark=remark)
 
     def reactions(self, nodal: Floats) -> Table:
         nodes = supported_nodes(self.model)
@@ -82,7 +91,9 @@ class Tables:
         kinds = (Quantity.STRESS,) * len(columns)
         scale = {Quantity.STRESS: self.force / sections.A[used].max(initial=1e-300)}
         cells = without_noise(stresses[:, : len(columns)], kinds, scale)
-        return Table(f"{self.prefix}/stresses", {"element": self.model.members.labels}, columns, cells, kinds)
+        remark = "axial is the N/A of largest magnitude" + "; max and min add bending" * (len(columns) > 1)
+        remark += ", and are * where the section lacks Sz or Sy" * bool(np.isnan(cells).any())
+        return Table(f"{self.prefix}/stresses", {"element": self.model.members.labels}, columns, cells, kinds, remark)
 
     def storeys(self, drift: Floats) -> Table:
         storeys, kinds = self.model.storeys, (Quantity.LENGTH, Quantity.FORCE)
@@ -108,7 +119,8 @@ class Tables:
         directions = self.model.directions
         kinds = [quantities[k] for k in directions]
         cells = without_noise(values[:, directions], kinds, scales)
-        return Table(f"{self.prefix}/{name}", labels, [names[k] for k in directions], cells, kinds)
+        columns = [names[k] for k in directions]
+        return Table(f"{self.prefix}/{name}", labels, columns, cells, kinds, _CONVENTIONS.get(name, ""))
 
 
 def drifts(model: Model, nodal: Floats) -> Floats:
