@@ -158,7 +158,8 @@ def report_accuracy(
     advice = "divide the members that set their own divide= further" if is_auto.any() else "use divide=auto"
     if len(off):
         worst = off[np.abs(errors[off]).argmax()]
-        size = "far" if abs(errors[worst]) > 0.5 else f"about {percent(abs(errors[worst]))}"
+        # The estimate is of first order, and overshoots once the error is large.
+        size = "over 10%" if abs(errors[worst]) > 0.2 else f"about {percent(abs(errors[worst]))}"
         others = f", and {len(off) - 1} more by over {percent(allowed)}" if len(off) > 1 else ""
         text = f"{prefix}: the {noun} of mode {worst + 1} is likely {size} too {'high' if errors[worst] > 0 else 'low'}"
         outcome.warnings.append(warning(f"{text}{others}, as the elements are too long; {advice}", request.row.at()))

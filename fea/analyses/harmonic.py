@@ -102,8 +102,8 @@ class _Sweep:
     def take(self, k: int, frequency: float, free: Complexes) -> None:
         responses, coordinates = self._excitation.responses, np.append(free, 1.0)
         reach = np.abs(responses.displacements @ coordinates).reshape(-1, 6)[:, :3]
-        if not self._probes:  # follow whatever moves most at the first frequency
-            node, axis = divmod(first_largest(reach), 3)
+        if not self._probes:  # follow the free DOF that moves most at the first frequency
+            node, axis = divmod(first_largest(reach * ~self._system.model.supports.held[:, :3]), 3)
             self._probes = (Probe(f"{DOFS[axis]}@{self._system.model.nodes.ids[node]}", "displacement", node, axis),)
             self._rows = responses.of_probes(self._probes)
         self._values[k] = self._rows @ coordinates * (2j * np.pi * frequency) ** orders_of(self._probes)

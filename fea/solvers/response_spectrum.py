@@ -8,7 +8,7 @@ from fea.arrays import Floats, expand, largest
 from fea.solvers.oscillators import Oscillators
 from fea.solvers.signals import Signal
 
-_SAMPLES_A_PERIOD = 24
+_SAMPLES_A_PERIOD = 48
 _MOST_SAMPLES = 200_000
 
 
