@@ -93,6 +93,10 @@ def test_joint_axes_and_a_spring_that_settles(tmp_path):
     assert "PASS: 4 cells" in diff(tmp_path, model, results).out
 
 
+def test_inactive_dofs_have_no_reactions(tmp_path):
+    assert diff(tmp_path, LOADED | XZ, {REACTIONS: "Joint=1 OutputCase=P F2=0 F3=10 M3=0"}).status == 0
+
+
 def test_other_units_are_converted(tmp_path):
     results = {
         "PROGRAM CONTROL": 'CurrUnits="N, mm, C"',
@@ -158,7 +162,7 @@ def test_spectrum_and_history(tmp_path):
 def test_what_is_not_compared_is_said_and_what_is_missing_fails(tmp_path):
     model = LOADED | {CASES: f"{PLAIN_CASE} | Case=PUSH Type=NonStatic"}
     more = {
-        "BASE REACTIONS": "OutputCase=P GlobalFZ=10",
+        "BASE REACTIONS": "GlobalFZ=10",
         MOVES: "Joint=2 OutputCase=PUSH U3=1 | Joint=~1 OutputCase=P U3=1",
     }
     run = diff(tmp_path, model, ANSWERS | more)

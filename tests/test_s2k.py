@@ -410,3 +410,30 @@ def test_a_users_sample_carries_its_own_weight():
     results = fea.run(fea.read(data_file("s2k/sample.s2k")))
     assert results.table("static/DEAD/reactions")["Fz"].sum() == pytest.approx(9.80665 * results.mass[2], rel=1e-4)
     assert len(results.table("modal/frequencies")["omega"]) == 12
+
+
+def test_a_seven_storey_frame_with_no_stiffness_across_its_plane(tmp_path):
+    """CSI's example 1-022, whose export has I22=0 and TorsConst=0, written out from its twin."""
+    twin = fea.read(REFERENCE / "frames" / "sap-1-022-seven-storeys.inp")
+
+    def each(block, pattern):
+        return " | ".join(pattern.format(**line.values) for line in twin.rows[block])
+
+    floors = [(k, (k - 1) // 3) for k in range(4, 25)]
+    lateral = zip(range(4, 23, 3), (2.5, 5, 7.5, 10, 12.5, 15, 20), strict=True)
+    changes = {
+        JOINTS: each("NODES", "Joint={id} XorR={x} Y=0 Z={y}"),
+        "CONNECTIVITY - FRAME": each("ELEMENTS", "Frame={id} JointI={i} JointJ={j}"),
+        "FRAME SECTION ASSIGNMENTS": each("ELEMENTS", "Frame={id} AnalSect={section}"),
+        SECTIONS: each("SECTIONS", "SectionName={name} Material=M Area={A} I33={Iz} I22=0 TorsConst=0 AS2=0 AS3=0"),
+        "MATERIAL PROPERTIES 02 - BASIC MECHANICAL PROPERTIES": "Material=M UnitWeight=0 UnitMass=0 E1=29500 U12=0.3",
+        RESTRAINTS: " | ".join(f"Joint={k} {FIXED}" for k in "123"),
+        "CONSTRAINT DEFINITIONS - DIAPHRAGM": " | ".join(f"Name=D_{k}. Axis=Z" for k in range(1, 8)),
+        "JOINT CONSTRAINT ASSIGNMENTS": " | ".join(f"Joint={k} Constraint=D_{floor}." for k, floor in floors),
+        "JOINT ADDED MASS ASSIGNMENTS": " | ".join(f"Joint={k} Mass1=0.49" for k in range(5, 24, 3)),
+        "JOINT LOADS - FORCE": " | ".join(f"Joint={k} LoadPat=P F1={force}" for k, force in lateral),
+    }
+    results = solved(tmp_path, XZ, MODAL, changes)
+    assert row(results.table("static/P/displacements"), 22)["ux"] == pytest.approx(1.45076, abs=5e-6)
+    periods = [1.2732, 0.4313, 0.2420, 0.1602, 0.1190, 0.0951, 0.0795]
+    assert results.table("modal/frequencies")["period"] == pytest.approx(periods, abs=1e-4)

@@ -92,6 +92,7 @@ class RunAnswers:
                 # The far end of a spring that settles is a node of its own.
                 nodes = [self._nodes[name_key(name.removesuffix("~ground"))] for name in table["node"].tolist()]
                 np.add.at(nodal, np.ix_(nodes, [FORCES.index(name) for name in table.columns]), table.cells)
+            nodal[:, self._inactive] = 0.0
             return self._turned(nodal, shape)
 
         return self._at(joints, self._of(output, read))
@@ -138,6 +139,13 @@ class RunAnswers:
         if request.kind == "buckling":
             return [value]
         return [2 * np.pi / value if value else np.inf, value / (2 * np.pi), value, value**2]
+
+    @cached_property
+    def _inactive(self) -> list[int]:
+        """We hold these DOFs, and SAP2000 leaves them out, so it has no reactions along them."""
+        origins = [(row.origin, row) for row in self._model.rows["SUPPORTS"]]
+        rows = [row for at, row in origins if isinstance(at, Entry) and at.table.name == "ACTIVE DEGREES OF FREEDOM"]
+        return [DOFS.index(name) for row in rows for name in row["held"]]
 
     @cached_property
     def _frames(self) -> dict[str, list[int]]:

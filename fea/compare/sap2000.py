@@ -81,10 +81,11 @@ def require_results(export: Export) -> None:
 
 def compare_export(answers: Answers, export: Export, rtol: float | None, atol: float | None) -> Comparison:
     comparison = Comparison(remarks=answers.remarks)
+    holds_model = "JOINT COORDINATES" in export.tables
     for name, table in export.tables.items():
         if name in _COLUMNS:
             _Table(answers, export, table, comparison, RTOL if rtol is None else rtol, atol).compare()
-        elif "OutputCase" in table.first:
+        elif "OutputCase" in table.first or not (holds_model or name == "PROGRAM CONTROL"):
             comparison.passed_over[f'table "{name}" has no counterpart'] += len(table)
     if not comparison.cells and not comparison.missing:
         reasons = "".join(f"; {why}" for why in comparison.passed_over)

@@ -71,7 +71,7 @@ def _check_keys(job: Translation, table: SapTable) -> None:
     known = {key.lower() for key in keys} | {"guid", "notes"}
     for entry in table.entries if keys else ():
         for key in sorted(entry.values.keys() - known):
-            if entry.word(key) not in ("0", "no", "none"):
+            if entry.word(key) not in ("1" if "mod" in key else "0", "no", "none"):  # newer versions add keys
                 job.draft.messages += entry.fault(f"unknown key {key}; the keys are {', '.join(keys)}", key).messages
                 return
 
