@@ -22,6 +22,9 @@ from fea.elements.corotational import Bars, Bent, Frames, Response, span_loads
 from fea.elements.rotations import compose, quaternion, rotation_vector
 from fea.elements.stiffness import free_deformations
 
+# A shallow arch snaps under as little as a sixth of the load that linear buckling allows it.
+_SNAP_MARGIN = 8.0
+
 
 class Group(NamedTuple):
     """Elements of one kind."""
@@ -157,6 +160,13 @@ class Deformed:
         frames = self.body.frames
         return Bent(frames.beams, *frames.local(*self.ends_of(self.body.bending)))
 
+    @property
+    def kl_squared(self) -> Floats:
+        """(bending segments, 2): NL²/EI in each plane, positive in tension."""
+        beams = self.body.frames.beams
+        normal = self.basic_forces[0][:, :1] * beams.length[:, None] ** 2
+        return np.divide(normal, beams.EI, np.zeros_like(beams.EI), where=beams.EI > 0)
+
     @cached_property
     def responses(self) -> list[Response]:
         pairs = zip(self.body.groups, self.basic_forces, strict=True)
@@ -218,9 +228,19 @@ class Deformed:
         rolled = compose(quaternion(spins), self.rolled)
         return Deformed(self.body, self.unknowns + step, rolled / np.linalg.norm(rolled, axis=0), self._forces(step))
 
-    def stressed(self, step: Floats) -> Deformed:
-        """The same shape, under the forces that this step would bring if the structure were linear."""
-        return replace(self, basic_forces=self._forces(step))
+    def stressed(self, step: Floats, reached: Deformed) -> Deformed:
+        """The same shape, under the forces that a step would bring if the structure were linear.
+
+        An element that moved further than the step foretold, on its way to `reached`, gains that much more force.
+        """
+        moved, forces = (self._joint_rates @ step).reshape(-1, 6)[:, :3].T, []
+        for group, now, ahead in zip(self.body.groups, self.basic_forces, self._forces(step), strict=True):
+            i, j = self.body.joints.ends[group.segments].T
+            foretold = np.linalg.norm(moved[:, j] - moved[:, i], axis=0)
+            actual = np.linalg.norm(reached.ends_of(group.segments)[0] - self.ends_of(group.segments)[0], axis=0)
+            gain = np.clip(actual / np.maximum(foretold, 1e-100), 1.0, _SNAP_MARGIN)
+            forces.append(now + gain[:, None] * (ahead - now))
+        return replace(self, basic_forces=tuple(forces))
 
     def bare(self) -> Deformed:
         """A copy that holds no matrices."""

@@ -57,8 +57,8 @@ class DeformedMembers:
     def end_forces(self) -> Floats:
         """(members, 12), in the axes of the end sections."""
         count = len(self.mesh.first)
-        at_i = self._in_sections(self._at_nodes[:, 0], self.mesh.first, np.zeros(count))
-        return np.hstack([at_i, self._in_sections(self._at_nodes[:, 1], self.mesh.last, np.ones(count))])
+        at_i = self._in_sections(self._at_ends[:, 0], self.mesh.first, np.zeros(count))
+        return np.hstack([at_i, self._in_sections(self._at_ends[:, 1], self.mesh.last, np.ones(count))])
 
     def forces_along(self, member: Ints, station: Floats) -> Floats:
         """(k, 6) internal forces at x/L = station."""
@@ -117,8 +117,8 @@ class DeformedMembers:
         return self.body.joints.places + self.state.poses.moves.T
 
     @cached_property
-    def _at_nodes(self) -> Floats:
-        """(members, 2, 6): what the nodes put on each member, in its first axes."""
+    def _at_ends(self) -> Floats:
+        """(members, 2, 6): the forces on the ends of each member, in its first axes."""
         state, body, mesh = self.state, self.body, self.mesh
         forces = -state.factor * body.end_loads
         for group, response in zip(body.groups, state.responses, strict=True):
@@ -126,7 +126,8 @@ class DeformedMembers:
         forces = forces.reshape(-1, 2, 6)
         side = np.where(mesh.is_zone[:, None], (mesh.start > 0)[:, None], [0, 1])
         end = 2 * mesh.member[:, None] + side
-        arms = self._places[body.joints.ends] - self._places[body.model.members.ends.ravel()[end]]
+        outer = body.joints.ends[np.column_stack([mesh.first, mesh.last]), (0, 1)]
+        arms = self._places[body.joints.ends] - self._places[outer.ravel()[end]]
         forces[..., 3:] += np.cross(arms, forces[..., :3])
         forces[mesh.joins, 0] = forces[mesh.joins - 1, 1] = 0.0
         total = sum_by(end.ravel(), forces.reshape(-1, 6), 2 * len(mesh.first)).reshape(-1, 12)
@@ -153,8 +154,13 @@ class DeformedMembers:
         return [add(self._shares * span[axis], sag) for axis, sag in enumerate(self._sag(self.curves))]
 
     @cached_property
+    def _held_sag(self) -> list[Floats]:
+        """What a segment's loads and axial force add to its cubic, with its ends held."""
+        local = [add(*each) for each in zip(self._sag_of_loads(), self._sag_of_axial_force(), strict=True)]
+        terms = np.array([add(each, 0 * add(*local)) for each in local])
+        return list(rotated(self.curves.frame[:, None, self.pieces.segment], terms))
+
     def _sag_of_loads(self) -> list[Floats]:
-        """What the loads along a segment add, with its ends held."""
         pieces, mesh = self.loads_on_sections, self.mesh
         if not len(pieces.samples.segment):
             return [np.zeros((1, len(pieces)))] * 3
@@ -162,25 +168,35 @@ class DeformedMembers:
         at_face = pieces.opens_segment & mesh.is_zone[pieces.segment] & ~pieces.opens_member
         vars(on_segments).update(jumps=pieces.jumps * ~at_face)
         unstrained, held = np.zeros((len(mesh.first), 3)), np.zeros((len(mesh), 12))
-        local = Diagrams(on_segments, held, -pieces.equivalent_loads, held, unstrained).deflections
-        terms = np.array([add(each, 0 * add(*local)) for each in local])
-        return list(rotated(self.curves.frame[:, None, pieces.segment], terms))
+        return Diagrams(on_segments, held, -pieces.equivalent_loads, held, unstrained).deflections
+
+    def _sag_of_axial_force(self) -> list[Floats]:
+        """The force acts through the bend as a uniform load."""
+        body, segment, share = self.body, self.pieces.segment, self._shares
+        if not len(body.bending):
+            return [np.zeros((1, len(segment)))] * 3
+        kl_squared = np.zeros((2, len(self.mesh)))
+        kl_squared[:, body.bending] = self.state.kl_squared.T
+        kl_squared /= 1 + np.abs(kl_squared) / 40  # which keeps it in bounds on an element that is far too long
+        load = (kl_squared * across_axis(self.curves.bend)[1:] * self.mesh.length / 24)[:, segment]
+        hump, phi = add(share, -multiply(share, share)), self.mesh.beams.phi[segment].T
+        return [0 * hump, *(load[k] * add(multiply(hump, hump), phi[k] * hump) for k in range(2))]
 
     @cached_property
     def _sag_gained(self) -> list[Floats]:
         at_rest = self._sag(_curves(self.body.at_rest()))
-        return [add(a, b, -c) for a, b, c in zip(self._sag(self.curves), self._sag_of_loads, at_rest, strict=True)]
+        return [add(a, b, -c) for a, b, c in zip(self._sag(self.curves), self._held_sag, at_rest, strict=True)]
 
     @cached_property
     def _resultants(self) -> list[Floats]:
         """Forces and moments on the cut face, in the member's first axes."""
-        pieces, mesh, factor, start = self.pieces, self.mesh, self.state.factor, self._at_nodes[:, 0]
+        pieces, mesh, factor, start = self.pieces, self.mesh, self.state.factor, self._at_ends[:, 0]
         opens, jumps = pieces.opens_member, -factor * pieces.jumps
         force = [pieces.integrate(-factor * pieces.intensity[k], opens, -start[:, k], jumps[k]) for k in range(3)]
         # Where an end has slid along a release or a spring, the centre line has a gap.
         ends, first = self.body.joints.ends, np.flatnonzero(pieces.opens_segment)
         before = np.roll(ends[:, 1], 1)
-        before[mesh.first] = self.body.model.members.ends[:, 0]
+        before[mesh.first] = ends[mesh.first, 0]
         gaps = mesh.geometry.to_local(mesh.member, self._places[ends[:, 0]] - self._places[before])
         carried = np.array([each[0, first] for each in force]) - jumps[:3, first] * ~mesh.is_zone
         jumps[3:, first] -= np.cross(gaps, carried.T).T
@@ -188,7 +204,7 @@ class DeformedMembers:
         for axis, (p, q) in enumerate(((1, 2), (2, 0), (0, 1))):
             rate = add(multiply(slope[q], force[p]), -multiply(slope[p], force[q]))
             moment = pieces.integrate(rate, opens, -start[:, 3 + axis], jumps[3 + axis])
-            sag = self._sag_of_loads
+            sag = self._held_sag
             moments.append(add(moment, multiply(sag[q], force[p]), -multiply(sag[p], force[q])))
         return force + moments
 

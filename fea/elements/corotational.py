@@ -170,9 +170,9 @@ class Frames:
             np.concatenate([-each[:, :, moves], each[:, :, :-1]], axis=2) @ turn for each in (rates, modes)
         )
         return Response(
-            self.rigidity * strained[:, 0].real.T,
+            self.rigidity * strained[:, -1].real.T,
             modes,
-            np.einsum("in,nij->nj", forces[self.dofs, 0].real, turn),
+            np.einsum("in,nij->nj", forces[self.dofs, -1].real, turn),
             turn.transpose(0, 2, 1) @ tangent,
             np.einsum("ni,nij->nj", rates[:, :, -1], turn),
         )

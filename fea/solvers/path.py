@@ -20,6 +20,8 @@ _LARGEST_SWERVE = 0.25  # between a step and the path's direction at either end 
 # Lengths of steps, as shares of the distance from the origin.
 _PINPOINT, _SHORTEST, _SAME_POINT, _SHORT = 5e-8, 1e-10, 1e-5, 1e-3
 PINPOINTED = 12  # after so many critical points, changes of inertia are placed only to within a step
+_AIMED_WIDE = 0.02
+_SINGULAR = 0.01  # of the stiffness at rest
 _TRIES = 3_000  # between two goals
 
 
@@ -35,6 +37,14 @@ class Signs(NamedTuple):
     negatives: int  # eigenvalues of the tangent
     load_rises: bool
     advances: bool  # toward the goal
+
+
+class _Bracket(NamedTuple):
+    """A critical point lies within this distance."""
+
+    distance: float
+    stiffness: float  # the least, at its far end
+    is_closing: bool  # the last guess shrank it well
 
 
 @dataclass(frozen=True)
@@ -62,100 +72,135 @@ class Path(Generic[S]):
     def __init__(self, start: Point[S], weights: Floats, least_motion: float, gauge: Floats, may_turn: bool) -> None:
         self.point, self.gauge, self._may_turn = start, gauge, may_turn
         self.critical: list[Critical[S]] = []
+        self.doubtful: S | None = None  # where an unsymmetric tangent first stopped being positive definite
         self.refused: S | None = None  # the last state that was not valid
-        self.taken = self.cuts = self.iterations = 0
+        self.taken = 0
         self.least_motion = least_motion or 1.0
         self.weights = np.append(weights, max(float(np.linalg.norm(weights * start.rate[:-1])), self.least_motion))
         self._farthest = np.zeros(2)  # in displacement, and in load factor
         self._heading = start.rate * (np.sign(gauge @ start.rate) or 1.0)
         self._length = np.inf  # of the next step
-        self._bracket = np.inf  # the distance within which a critical point is known to lie
+        self._ahead: _Bracket | None = None
+        self._probe = np.random.default_rng(0).standard_normal(len(weights))
+        self._first_stiffness = self._least_stiffness(start) if len(weights) else 0.0
 
     def advance(self, goal: float) -> Iterator[Point[S]]:
         """Each point on the way to where the gauge reads `goal`."""
-        must_land = False
+        overshot = False
         for _ in range(_TRIES):
-            here = self.point
             heading = self._heading / self._size(self._heading)
-            speed, left = self.gauge @ heading, goal - self.gauge @ here.state.unknowns
-            if not self._may_turn and not speed > 1e-10 * np.linalg.norm(self.gauge / self.weights) * (not self.taken):
-                raise PathEnds("turns-back" if self.taken else "unmoved")
-            reach = self._size(here.state.unknowns)
-            length = min(self._length, _LARGEST_TURN / max(here.state.turn(heading), 1e-30))
-            length = min(length, max(self._bracket / 2, 0.9 * _PINPOINT * reach))
-            lands = speed > 0 and (must_land or left <= 1.05 * length * speed)
-            length, must_land = left / speed if lands else length, False
-            if not lands and length < _SHORTEST * (reach or self.weights[-1] * 1e-10):
-                raise PathEnds("stuck" if self.refused is None else "invalid")
+            speed, left = self._speed(heading), goal - self.gauge @ self.point.state.unknowns
+            length = self._next_length(heading)
+            lands = speed > 0 and left <= (2.0 if overshot else 1.05) * length * speed
+            if lands:
+                length = left / speed
+            elif overshot:
+                length = self._length = length / 2
             there = self._step(length * heading, self.gauge if lands else heading * self.weights**2)
+            overshot = there is not None and not lands and self.gauge @ there.state.unknowns >= goal
             if there is None:
                 self._cut(length)
-                continue
-            if not lands and self.gauge @ there.state.unknowns >= goal:
-                must_land = speed > 0 and left <= 2 * length * speed
-                self._length = length if must_land else length / 2
-                continue
-            onward = there.rate * np.sign(there.rate @ (heading * self.weights**2))
-            before, after = self._signs(here, heading), self._signs(there, onward)
-            swerve = self._swerve(there.state.unknowns - here.state.unknowns, heading, onward)
-            is_pinpointed = length <= _PINPOINT * reach
-            if before != after and not is_pinpointed and (len(self.critical) < PINPOINTED or before[1:] != after[1:]):
-                self._bracket = length
-            elif (swerve > _LARGEST_SWERVE and not is_pinpointed) or (before == after and length > _SHORT * reach and self._may_leap(length * heading)):
-                self._cut(length)
-            else:
-                self._accept(there, onward, length, swerve)
-                if before != after:
-                    self._note(Critical(there.state, before, after))
+            elif not overshot and self._admit(there, heading, length):
                 yield there
                 if lands:
                     return
         raise PathEnds("endless")
 
+    def _speed(self, heading: Floats) -> float:
+        """How fast the gauge rises along the path."""
+        speed = float(self.gauge @ heading)
+        if not self._may_turn and self.taken and speed <= 0:
+            raise PathEnds("turns-back")
+        if not self._may_turn and not self.taken and speed <= 1e-10 * np.linalg.norm(self.gauge / self.weights):
+            raise PathEnds("unmoved")
+        return speed
+
+    def _next_length(self, heading: Floats) -> float:
+        reach = self._size(self.point.state.unknowns)
+        length = min(self._length, _LARGEST_TURN / max(self.point.state.turn(heading), 1e-30))
+        if length < _SHORTEST * (reach or self.weights[-1] * _SHORTEST):
+            raise PathEnds("stuck" if self.refused is None else "invalid")
+        if self._ahead is None:
+            return length
+        # The least stiffness falls linearly to the critical point. Aim just wide of it, on the side that leaves less.
+        here = self._least_stiffness(self.point)
+        share = here / (here + self._ahead.stiffness) if self._ahead.is_closing else 0.5
+        share += _AIMED_WIDE if share < 0.5 else -_AIMED_WIDE
+        return min(length, max(share * self._ahead.distance, 0.9 * _PINPOINT * reach))
+
+    def _admit(self, there: Point[S], heading: Floats, length: float) -> bool:
+        """Moves to a point that has converged, unless a shorter step is called for."""
+        here = self.point
+        onward = there.rate * np.sign(there.rate @ (heading * self.weights**2))
+        before, after = self._signs(here, heading), self._signs(there, onward)
+        swerve = self._swerve(there.state.unknowns - here.state.unknowns, heading, onward)
+        reach = self._size(here.state.unknowns)
+        if length > _PINPOINT * reach:
+            if before != after and (len(self.critical) < PINPOINTED or before[1:] != after[1:]):
+                is_closing = self._ahead is None or length < 0.6 * self._ahead.distance
+                self._ahead = _Bracket(length, self._least_stiffness(there), is_closing)
+                return False
+            may_leap = before == after and length > _SHORT * reach
+            if swerve > _LARGEST_SWERVE or (may_leap and self._would_buckle(length * heading, there.state)):
+                self._cut(length)
+                return False
+        self._accept(there, onward, length, swerve)
+        if before != after:
+            self._note(there, before, after)
+        return True
+
+    def _least_stiffness(self, point: Point[S]) -> float:
+        """Roughly, and without its sign."""
+        weights = self.weights[:-1]
+        return 1 / float(np.linalg.norm(weights * point.solver.solve(weights * self._probe)))
+
     def _step(self, step: Floats, held: Floats) -> Point[S] | None:
         there = balance(self.point, step, held, self.weights)
         if there is None:
             return None
-        self.iterations += len(there.corrections)
         if not there.state.is_valid:
             self.refused = there.state
             return None
         return there
 
-    def _may_leap(self, step: Floats) -> bool:
+    def _would_buckle(self, step: Floats, reached: S) -> bool:
         """Whether the step's forces would buckle the shape it starts from: it may then span a whole snap."""
         try:
-            ahead = Point(self.point.state.stressed(step), self.point.is_symmetric)
+            ahead = Point(self.point.state.stressed(step, reached), self.point.is_symmetric)
             return ahead.solver.negatives > self.point.solver.negatives
         except np.linalg.LinAlgError:
             return True
 
     def _cut(self, length: float) -> None:
-        self.cuts += 1
         self._length = length / 2
 
     def _accept(self, there: Point[S], onward: Floats, length: float, swerve: float) -> None:
         self.point, self._heading = there, onward
         self.taken += 1
-        if self._bracket == np.inf:
+        if self._ahead is None:
             growth = min(2.0, 0.7 * _LARGEST_SWERVE / max(swerve, 1e-3))
             self._length = max(self._length, growth * length) if growth == 2 else growth * length
-        self._bracket = self._bracket - length if self._bracket > length else np.inf
+        else:
+            distance, stiffness, _ = self._ahead
+            self._ahead = _Bracket(distance - length, stiffness, length > 0.4 * distance) if length < distance else None
         # The load factor and the displacements count alike, each by the most it has reached.
         unknowns = there.state.unknowns
         self._farthest = np.maximum(self._farthest, (np.linalg.norm((self.weights * unknowns)[:-1]), abs(unknowns[-1])))
         self.weights[-1] = max(self._farthest[0] / self._farthest[1], self.least_motion)
 
-    def _note(self, found: Critical[S]) -> None:
-        """Round-off can make a sign flicker, or part two equal roots: such points are one."""
-        self._bracket = np.inf
-        unknowns = found.state.unknowns
-        if self.critical and self._size(unknowns - self.critical[-1].state.unknowns) < _SAME_POINT * self._size(
-            unknowns
-        ):
-            found = Critical(found.state, self.critical.pop().before, found.after)
-        if found.before != found.after:
-            self.critical.append(found)
+    def _note(self, point: Point[S], before: Signs, after: Signs) -> None:
+        self._ahead, unknowns = None, point.state.unknowns
+        # The pivots of an unsymmetric matrix can change sign in pairs while it stays far from singular.
+        is_pair = not point.is_symmetric and (after.negatives - before.negatives) % 2 == 0
+        if is_pair and before[1:] == after[1:] and self._least_stiffness(point) > _SINGULAR * self._first_stiffness:
+            self.doubtful = self.doubtful or point.state.bare()
+            return
+        # Round-off can make a sign flicker, or part two equal roots: such points are one.
+        apart = self._size(unknowns - self.critical[-1].state.unknowns) if self.critical else np.inf
+        if apart < _SAME_POINT * self._size(unknowns):
+            before = self.critical.pop().before
+        if before[:2] != after[:2]:
+            self.critical.append(Critical(point.state.bare(), before, after))
 
     def _signs(self, point: Point[S], heading: Floats) -> Signs:
         return Signs(point.solver.negatives, bool(heading[-1] > 0), self._may_turn or bool(self.gauge @ heading > 0))
@@ -174,6 +219,6 @@ def evenly_spaced(states: list[S], weights: Floats, count: int, is_symmetric: bo
     for wanted in distance[-1] * np.arange(1, count) / count:
         k = int(np.searchsorted(distance, wanted)) - 1
         step = chords[k] * (wanted - distance[k]) / (distance[k + 1] - distance[k])
-        start = Point(states[k].moved(0 * step), is_symmetric)  # a copy, so that the list gathers no matrices
+        start = Point(states[k].bare(), is_symmetric)
         yield balance(start, step, chords[k] * weights**2, weights) or start
     yield Point(states[-1], is_symmetric)

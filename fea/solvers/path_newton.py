@@ -39,8 +39,11 @@ class Equations(Protocol):
 
     def moved(self: S, step: Floats) -> S: ...
 
-    def stressed(self: S, step: Floats) -> S:
-        """The same shape, under the forces that this step would bring if the equations were linear."""
+    def stressed(self: S, step: Floats, reached: S) -> S:
+        """The same shape, under the forces that the step to `reached` would bring if the equations were linear."""
+
+    def bare(self: S) -> S:
+        """A copy that holds no matrices."""
 
     def turn(self, step: Floats) -> float:
         """The most that a step turns anything, in radians."""
@@ -96,10 +99,12 @@ def balance(start: Point[S], step: Floats, held: Floats, weights: Floats) -> Poi
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             state = start.state.moved(step)
             scale = max(np.linalg.norm(weights * state.unknowns), np.linalg.norm(weights * step))
+            # A correction much longer than the step, or than the last but one, is leading astray.
+            bounds = [max(2 * float(np.linalg.norm(weights * step) / scale), 1e-4)] * 2
             for _ in range(_ITERATIONS):
                 step = Point(state, start.is_symmetric).correction(state.residual, held)
                 sizes.append(float(np.linalg.norm(weights * step) / scale))
-                if not sizes[-1] <= 2 * max(sizes[:2]) or state.turn(step) > 1:
+                if not sizes[-1] <= [*bounds, *(max(size, 1e-4) for size in sizes)][-3] or state.turn(step) > 1:
                     return None
                 state = state.moved(step)
                 if sizes[-1] < _LAST_CORRECTION:

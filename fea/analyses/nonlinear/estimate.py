@@ -20,6 +20,8 @@ from fea.solvers.path_newton import Point
 _PER_KL4 = 1 / 720
 # Members with a larger kL may buckle between their ends at a load that the mesh has not reached.
 _MAY_HIDE_BUCKLING = 3.0
+# The cosine between the path and the control, under which the control is about to turn back.
+_TURNING = 0.01
 
 
 class Estimate(NamedTuple):
@@ -41,34 +43,48 @@ def estimate_error(point: Point[Deformed], weights: Floats, held: Floats | None)
     count = len(body.model.members)
     if not len(body.bending) or not state.unknowns[:-1].any():
         return Estimate.exact(count)
-    beams, bent, forces = body.frames.beams, state.bent, state.basic_forces[0]
-    normal = forces[:, [STRETCH]]
-    kl_squared = np.divide(normal * beams.length[:, None] ** 2, beams.EI, np.zeros_like(beams.EI), where=beams.EI > 0)
-    softer = _PER_KL4 * (1 + 5 * beams.phi)
-    loaded = _fixed_end_moments(state)
-    missed = np.zeros_like(forces)
-    bowed = normal * beams.length[:, None] * bent.bend[[2, 1]].T / 12
-    missed[:, ARCS] = -12 * softer * kl_squared * (bowed + loaded)
-    missed[:, S_CURVES] = -softer / 6 * kl_squared**2 * forces[:, S_CURVES]
-    # Terms of the fourth degree in the local rotations are left out of the element.
-    waves, bends = (np.linalg.norm(each, axis=0) for each in (bent.wave, bent.bend))
-    turned = waves * (bends + 2 * waves) * 0.3 + (bends * bent.bend[0] / 20) ** 2
-    missed[:, 1:] += turned[:, None] * forces[:, 1:]
-
-    others = [np.zeros_like(each) for each in state.basic_forces[1:]]
-    along = point.rate * weights**2
-    is_limit = held is not None and abs(held @ point.rate) < 1e-2 * np.linalg.norm(held / weights) * np.sqrt(
-        along @ point.rate
-    )
-    step = point.correction(state.of_basic_forces([missed, *others]), along if held is None or is_limit else held)
-    moved = np.linalg.norm(weights * step) / np.linalg.norm((weights * state.unknowns)[:-1])
-    moments = max(largest(forces[:, 1:]), largest(loaded), 1e-6 * largest(normal[:, 0] * beams.length), 1e-300)
+    beams, forces, kl_squared = body.frames.beams, state.basic_forces[0], state.kl_squared
+    softer, loaded = _PER_KL4 * (1 + 5 * beams.phi), _fixed_end_moments(state)
+    missed = _missed_forces(state, softer, loaded)
+    moments = max(largest(forces[:, 1:]), largest(loaded), 1e-6 * largest(forces[:, STRETCH] * beams.length), 1e-300)
     own = np.abs(missed).max(axis=1) / moments
     of_buckling = (softer * np.minimum(kl_squared, 0.0) ** 2).max(axis=1)
     hidden = of_buckling * (kl_squared.min(axis=1) < -(_MAY_HIDE_BUCKLING**2))
     of_members = np.zeros((2, count))
     np.maximum.at(of_members.T, body.mesh.member[body.bending], np.column_stack([np.maximum(own, hidden), of_buckling]))
-    return Estimate(max(float(moved), largest(of_members[0])), *of_members)
+    return Estimate(max(_effect(point, missed, weights, held), largest(of_members[0])), *of_members)
+
+
+def _missed_forces(state: Deformed, softer: Floats, loaded: Floats) -> Floats:
+    """(bending segments, 6): what exact elements of the same shape would add to the basic forces."""
+    length, bent, forces = state.body.frames.beams.length, state.bent, state.basic_forces[0]
+    kl_squared = state.kl_squared
+    missed = np.zeros_like(forces)
+    bowed = forces[:, [STRETCH]] * length[:, None] * bent.bend[[2, 1]].T / 12
+    missed[:, ARCS] = -12 * softer * kl_squared * (bowed + loaded)
+    missed[:, S_CURVES] = -softer / 6 * kl_squared**2 * forces[:, S_CURVES]
+    # The element leaves out terms of the fourth degree in its rotations; these weights give their rough size.
+    waves, bends = (np.linalg.norm(each, axis=0) for each in (bent.wave, bent.bend))
+    turned = 0.3 * waves * (bends + 2 * waves) + (bends * bent.bend[0] / 20) ** 2
+    missed[:, 1:] += turned[:, None] * forces[:, 1:]
+    return missed
+
+
+def _effect(point: Point[Deformed], missed: Floats, weights: Floats, held: Floats | None) -> float:
+    """The relative change that those forces make in the movements, the rotations or the load factor."""
+    state, body = point.state, point.state.body
+    along = point.rate * weights**2
+    if held is None or abs(held @ point.rate) < _TURNING * np.linalg.norm(held / weights) * np.sqrt(along @ point.rate):
+        held = along
+    others = [np.zeros_like(each) for each in state.basic_forces[1:]]
+    step = point.correction(state.of_basic_forces([missed, *others]), held)
+    change, size = (
+        np.abs(body.unitless * (body.basis @ each)).reshape(-1, 2, 3).max(axis=(0, 2))
+        for each in (step, state.unknowns)
+    )
+    whole = np.linalg.norm(weights * state.unknowns)
+    size = np.maximum(size, 0.1 * size.max() + 1e-6 * whole)
+    return float(max((change / size).max(), abs(weights[-1] * step[-1]) / whole))
 
 
 def _fixed_end_moments(state: Deformed) -> Floats:

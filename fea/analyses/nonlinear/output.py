@@ -37,7 +37,7 @@ def write_case(outcome: Outcome, trace: Trace, accuracy: Accuracy) -> None:
         size = "under 1e-10" if accuracy.error < 1e-10 else f"{accuracy.error:.0e}"
         outcome.parts.append(f"The estimated relative error that the divisions leave is {size}.")
         outcome.parts.append(divisions_table(model, make.prefix, trace.body.mesh.divisions))
-    outcome.warnings += [*trace.system.warnings, *_instability(trace), *_inaccuracy(trace, accuracy)]
+    outcome.warnings += [*trace.system.warnings, *_instability(trace), *_doubt(trace), *_inaccuracy(trace, accuracy)]
     outcome.warnings += [*_large_strain(trace, members), *_turned_local_loads(trace, members)]
     centre = model.nodes.xyz.mean(axis=0)
     sums = reactions.sums(members, centre)
@@ -57,9 +57,7 @@ def summarise(trace: Trace) -> str:
     text += f", at load factor {trace.last.factor:.6g}"
     if trace.path.critical:
         first = trace.path.critical[0]
-        text += f"; first {'limit point' if first.is_limit else 'bifurcation'} at {first.state.factor:.6g}" * (
-            first.is_limit or first.is_bifurcation
-        )
+        text += f"; first {'limit point' if first.is_limit else 'bifurcation'} at {first.state.factor:.6g}"
     return text
 
 
@@ -73,7 +71,7 @@ def _remarks(trace: Trace) -> list[Part]:
         remarks.append("Its ground acceleration is taken as steady.")
     if trace.failure:
         remarks.append("The path stops short of its end.")
-    if not path.critical:
+    if not path.critical and not path.doubtful:
         remarks.append("The path has no limit point, and the tangent stiffness has no negative eigenvalue on it.")
     if len(path.critical) > PINPOINTED:
         remarks.append(f"Bifurcations past the first {PINPOINTED} critical points are placed only to within a step.")
@@ -93,18 +91,18 @@ def _path_tables(trace: Trace, make: Tables) -> list[Table]:
     if len(trace.rows):
         steps = {"step": np.arange(1, len(trace.rows) + 1)}
         tables.append(Table(f"{make.prefix}/path", steps, columns, cleaned(trace.rows), kinds))
-    if critical := trace.path.critical:
-        labels = {
-            "point": np.arange(1, len(critical) + 1),
-            "kind": np.array(
-                ["limit" if each.is_limit else "bifurcation" if each.is_bifurcation else "turning" for each in critical]
-            ),
-        }
-        cells = cleaned(np.array([trace.read(each.state) for each in critical]))
-        cells = np.column_stack([cells, [each.after.negatives for each in critical]])
-        remark = "negative counts the tangent's negative eigenvalues past the point; with none, the shape is stable"
-        name = f"{make.prefix}/critical-points"
-        tables.append(Table(name, labels, [*columns, "negative"], cells, [*kinds, Quantity.RATIO], remark))
+    remark = "negative counts the tangent's negative eigenvalues past the point; with none, the shape is stable"
+    found = list(enumerate(trace.path.critical, 1))
+    for name, points in (
+        ("limit-points", [(number, each) for number, each in found if each.is_limit]),
+        ("bifurcations", [(number, each) for number, each in found if each.is_bifurcation]),
+    ):
+        if points:
+            cells = cleaned(np.array([trace.read(each.state) for _, each in points]))
+            cells = np.column_stack([cells, [each.after.negatives for _, each in points]])
+            labels = {"point": np.array([number for number, _ in points])}
+            names, units = [*columns, "negative"], [*kinds, Quantity.RATIO]
+            tables.append(Table(f"{make.prefix}/{name}", labels, names, cells, units, remark))
     return tables
 
 
@@ -153,6 +151,16 @@ def _instability(trace: Trace) -> list[Message]:
     text = (
         f"the path passes a bifurcation at load factor {forks[0].state.factor:.7g}{more}, and goes on along an "
         "unstable branch; add imperfection= or a small disturbing load to follow the buckled shape"
+    )
+    return _warning(trace, text)
+
+
+def _doubt(trace: Trace) -> list[Message]:
+    if not trace.path.doubtful:
+        return []
+    text = (
+        f"past a load factor of about {trace.path.doubtful.factor:.2g} the shape is in equilibrium but is not shown to "
+        "be stable: moments about fixed axes can cause flutter, which statics cannot see; pairs of forces cannot"
     )
     return _warning(trace, text)
 
