@@ -57,8 +57,8 @@ MATRICES = {
     "blocks": lambda: shuffled(sp.block_diag([scattered(3, 3, seed) for seed in range(100)])),
     "chain": lambda: shuffled(grid(500)),
     "plane": lambda: shuffled(grid(25, 27)),
-    "solid": lambda: shuffled(grid(8, 9, 10)),
-    "slender": lambda: shuffled(grid(4, 4, 70)),
+    "solid": lambda: shuffled(grid(7, 9, 10)),
+    "slender": lambda: shuffled(grid(4, 4, 90)),
     "full": lambda: scattered(450, 450, 3),
     "arrow": lambda: arrow(500),
     "apart": lambda: shuffled(sp.block_diag([grid(7, 7, 7), grid(30), sp.eye_array(9), scattered(250, 4, 4)])),
@@ -82,7 +82,8 @@ def example(name):
 @pytest.fixture(params=["band", "fronts"])
 def method(request, monkeypatch):
     if request.param == "fronts":
-        monkeypatch.setattr(interface, "_is_narrow", lambda band: band.size < 2)
+        for limit in ("_THIN", "_SMALL", "_NARROW"):
+            monkeypatch.setattr(interface, limit, 0)
 
 
 @pytest.mark.parametrize("name", MATRICES)
@@ -172,12 +173,16 @@ def test_fill_does_not_depend_on_the_numbering_and_grows_as_dissection_should():
     assert stored(shuffled(grid(160, 160))) < 1.15 * stored(grid(160, 160)) < 30 * stored(grid(40, 40))
 
 
+def test_fill_grows_only_as_the_length_of_a_slender_structure():
+    assert stored(grid(9, 9, 400)) < 4.3 * stored(grid(9, 9, 100))
+
+
 @pytest.mark.parametrize("frame", [models.building(3, 4), models.dome(8)])
 def test_dividing_members_adds_little_to_the_fronts(frame):
     assert stored(peel(stiffness_of(replace(frame, divide=8)))[1]) < 1.5 * stored(stiffness_of(frame))
 
 
-@pytest.mark.parametrize("sides", [(30, 30, 30), (40, 2000)])
+@pytest.mark.parametrize("sides", [(30, 30, 30), (20, 9000)])
 def test_a_factor_that_cannot_fit_is_refused_with_its_need(sides, monkeypatch):
     monkeypatch.setattr(memory, "available_memory", lambda: 15e6)
     with pytest.raises(AnalysisError, match=r"equations needs \d\d+ MB of memory, and 15 MB is available"):

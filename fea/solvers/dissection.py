@@ -11,6 +11,7 @@ from fea.arrays import Bools, Floats, Ints, Sparse, expand
 LEAF = 200  # a part of this size costs less as a dense block than Python takes to cut it
 _CRUMB = 12  # and one of this size is not worth a block of its own
 _SEARCHES = 3
+_ALONG = 0.5  # a slice's length, over its breadth
 
 
 def dissect(matrix: Sparse) -> tuple[Ints, Ints]:
@@ -30,11 +31,20 @@ def dissect(matrix: Sparse) -> tuple[Ints, Ints]:
 
 def _tree(graph: Sparse, included: Bools) -> tuple[Ints, Ints]:
     """Each vertex's group, and each group's parent. Group 0 is the root, and parents come before children."""
-    group, parent = np.zeros(len(included), dtype=np.intp), np.zeros(1, dtype=np.intp)
-    live, kept = np.arange(len(included)), included
+    group, live = np.zeros(len(included), dtype=np.intp), np.flatnonzero(included)
+    if not included.all():
+        graph = graph[included][:, included]
+    remoteness = np.zeros_like(live)
+    search = _Search(graph, remoteness, 1)
+    remoteness = search.levels_from_highest(search.levels_from_highest(remoteness))
+    cuts = _slices(np.bincount(remoteness))
+    # A slice belongs under the cut before it, and each cut under the next.
+    group[live] = len(cuts) - np.searchsorted(cuts[1:], remoteness, "right")
+    kept = ~np.isin(remoteness, cuts)
+    parent = np.maximum(np.arange(len(cuts) + 1) - 1, 0)
     while kept.any():
         if not kept.all():
-            graph, live = graph[kept][:, kept], live[kept]
+            graph, live, remoteness = graph[kept][:, kept], live[kept], remoteness[kept]
         count, part = connected_components(graph, connection="strong")
         sizes, above = np.bincount(part), np.zeros(count, dtype=np.intp)
         above[part] = group[live]
@@ -42,8 +52,22 @@ def _tree(graph: Sparse, included: Bools) -> tuple[Ints, Ints]:
         group[live], parent = own[part], np.append(parent, parents)
         kept = sizes[part] > LEAF
         if kept.any():
-            kept &= ~_separators(graph, part, sizes)
+            cut, remoteness = _separators(graph, part, sizes, remoteness)
+            kept &= ~cut
     return group, parent
+
+
+def _slices(widths: Ints) -> Ints:
+    """The levels, of these widths, that cut a slender whole into stocky pieces; none if it is not slender.
+
+    Eliminated from one end, each of these cuts borders one other. Halving again and again would make it two.
+    """
+    usual = np.median(widths)
+    across = int(np.argmax(widths >= 0.9 * usual))  # the levels that a search takes to span the section
+    length = max(int(_ALONG * across), int(2 * LEAF / usual), 4)
+    if len(widths) < 5 * max(across, length) or widths.max() > 2 * usual:
+        return np.arange(0)
+    return np.arange(across, len(widths) - across, length)
 
 
 def _new_groups(sizes: Ints, above: Ints, known: int) -> tuple[Ints, Ints]:
@@ -60,44 +84,45 @@ def _new_groups(sizes: Ints, above: Ints, known: int) -> tuple[Ints, Ints]:
     return own, parent[opens]
 
 
-def _separators(graph: Sparse, part: Ints, sizes: Ints) -> Bools:
-    """In every part, the best level of several searches, each from a vertex far from the earlier starts."""
-    size, count = len(part), len(sizes)
-    # One more vertex, joined to a start in each part, lets one search serve them all.
-    indices = np.append(graph.indices, np.zeros(count, graph.indices.dtype))
-    rooted = sp.csr_array((np.ones(len(indices)), indices, np.append(graph.indptr, len(indices))), (size + 1,) * 2)
+def _separators(graph: Sparse, part: Ints, sizes: Ints, remoteness: Ints) -> tuple[Bools, Ints]:
+    """In every part, the best level of several searches, and each vertex's distance from it.
 
-    def levels_from_highest(merit: Ints) -> Ints:
-        best = np.zeros(count, dtype=np.int64)
-        np.maximum.at(best, part, merit.astype(np.int64) * size + np.arange(size))
-        rooted.indices[-count:] = best % size
-        return _levels(rooted)
-
-    degree = np.diff(graph.indptr)
-    level = levels_from_highest(degree.max() - degree)
-    distance, lowest, beyond = level, np.full(count, np.inf), np.zeros(size, dtype=np.intp)
-    for search in range(_SEARCHES):
-        level = levels_from_highest(distance)
-        distance = np.minimum(distance, level) if search else level
+    The first search starts at the remotest vertex, and each other as far as it can from the earlier starts.
+    """
+    search, lowest, beyond = _Search(graph, part, len(sizes)), np.full(len(sizes), np.inf), np.zeros_like(remoteness)
+    for attempt in range(_SEARCHES):
+        level = search.levels_from_highest(remoteness)
+        remoteness = np.minimum(remoteness, level) if attempt else level
         cost, cut = _best_levels(level, part, sizes)
         beyond = np.where((cost < lowest)[part], level - cut[part], beyond)
         lowest = np.minimum(cost, lowest)
     # A vertex of the level that leads no further separates nothing. A part with no inner level stays whole.
     needed = (beyond == 0) & (graph @ (beyond > 0).astype(float) > 0)
-    return needed | (np.bincount(part[needed], minlength=count) == 0)[part]
+    return needed | (np.bincount(part[needed], minlength=len(sizes)) == 0)[part], np.abs(beyond)
 
 
-def _levels(rooted: Sparse) -> Ints:
-    """Each vertex's distance from the neighbours of the last vertex."""
-    root = rooted.shape[0] - 1
-    order, source = breadth_first_order(rooted, root)
-    reached = np.cumsum(np.bincount(source[order[1:]], minlength=root + 1)[order])
-    ends = [0]
-    while ends[-1] < len(order) - 1:
-        ends.append(int(reached[ends[-1]]))
-    level = np.zeros(root, dtype=np.intp)
-    level[order[1:]] = np.repeat(np.arange(len(ends) - 1), np.diff(ends))
-    return level
+class _Search:
+    """One more vertex, joined to a start in each part, lets one breadth-first search serve them all."""
+
+    def __init__(self, graph: Sparse, part: Ints, count: int) -> None:
+        self._part, self._count = part, count
+        indices = np.append(graph.indices, np.zeros(count, graph.indices.dtype))
+        starts = np.append(graph.indptr, len(indices)).astype(indices.dtype)
+        self._rooted = sp.csr_array((np.ones(len(indices)), indices, starts), (len(part) + 1,) * 2)
+
+    def levels_from_highest(self, merit: Ints) -> Ints:
+        """Each vertex's distance from that of highest merit in its part; 0 where no path leads."""
+        size, best = len(merit), np.zeros(self._count, dtype=np.intp)
+        np.maximum.at(best, self._part, merit * size + np.arange(size))
+        self._rooted.indices[-self._count :] = best % size
+        order, source = breadth_first_order(self._rooted, size)
+        reached = np.cumsum(np.bincount(source[order[1:]], minlength=size + 1)[order])
+        ends = [0]
+        while ends[-1] < len(order) - 1:
+            ends.append(int(reached[ends[-1]]))
+        level = np.zeros(size, dtype=np.intp)
+        level[order[1:]] = np.repeat(np.arange(len(ends) - 1), np.diff(ends))
+        return level
 
 
 def _best_levels(level: Ints, part: Ints, sizes: Ints) -> tuple[Floats, Ints]:
@@ -108,7 +133,11 @@ def _best_levels(level: Ints, part: Ints, sizes: Ints) -> tuple[Floats, Ints]:
     owner, _ = expand(depth)
     width = np.bincount(start[part] + level, minlength=len(owner))
     after = np.cumsum(sizes)[owner] - np.cumsum(width)
-    cost = width / ((sizes[owner] - after - width) * after + 1e-9)
+    before = sizes[owner] - after - width
+    is_sliver = np.minimum(before, after) < 0.03 * sizes[owner]  # cutting off only these would take a pass for each
+    cost = np.divide(
+        width * (1 + 100 * is_sliver), before * after, np.full(len(width), np.inf), where=before * after > 0
+    )
     best = np.lexsort((cost, owner))[start]
     return cost[best], best - start
 

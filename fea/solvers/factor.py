@@ -11,8 +11,8 @@ from fea.arrays import Floats, Sparse, largest
 from fea.solvers.banded import Band, Banded
 from fea.timings import timed
 
-# A band solves faster than fronts do while it has at most this many diagonals, or this many entries.
-_NARROW, _SMALL_BAND = 64, 1_000_000
+_THIN, _SMALL = 32, 1_000_000  # nothing beats a band of so few diagonals, or so few entries
+_NARROW = 350  # and fronts beat a band only if it has more diagonals than this
 _CHEAP_COUNT = 400_000
 
 
@@ -43,20 +43,26 @@ def factorise(matrix: Sparse) -> Factor | None:
 def _cholesky(matrix: Sparse) -> Factor:
     with timed("ordering"):
         band = Band(matrix)
-    if _is_narrow(band):
+    if band.width > _THIN and band.width * band.size > _SMALL:
+        from fea.solvers.peeling import Peeled, peel
+
         with timed("factorisation"):
-            return Banded(band, matrix.data)
-    del band
+            rounds, core = peel(matrix)
+        if any((each.pivots < 0).any() for each in rounds):
+            raise np.linalg.LinAlgError
+        if rounds:
+            return Peeled(rounds, _cholesky(_canonical(core)))
+        if band.width > _NARROW:
+            del band
+            return _on_fronts(matrix)
+    with timed("factorisation"):
+        return Banded(band, matrix.data)
+
+
+def _on_fronts(matrix: Sparse) -> Factor:
     from fea.solvers.fronts import plan_for
     from fea.solvers.multifrontal import Multifrontal
-    from fea.solvers.peeling import Peeled, peel
 
-    with timed("factorisation"):
-        rounds, core = peel(matrix)
-    if any((each.pivots < 0).any() for each in rounds):
-        raise np.linalg.LinAlgError
-    if rounds:
-        return Peeled(rounds, _cholesky(_canonical(core)))
     with timed("ordering"):
         plan = plan_for(matrix)
     with timed("factorisation"):
@@ -83,10 +89,6 @@ def count_negative(matrix: Sparse) -> int | None:
         core = _canonical(core) if rounds else matrix
         count = negative_pivots(plan_for(core), core.data) if core.shape[0] else 0
         return None if count is None else count + sum(int((each.pivots < 0).sum()) for each in rounds)
-
-
-def _is_narrow(band: Band) -> bool:
-    return band.width <= _NARROW or band.width * band.size <= _SMALL_BAND
 
 
 def _canonical(matrix: Sparse) -> Sparse:
