@@ -177,6 +177,14 @@ def test_two_reports_are_compared_without_numpy(diff, tmp_path):
     assert subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True).returncode == 0
 
 
+def test_a_numbered_case_is_not_taken_for_a_lost_row(diff, tmp_path):
+    cases = "LOADS 1\n2 Fz=1\nLOADS 2\n3 Fz=1\nCOMBINATIONS\n3 envelope cases=(1 2)\n"
+    (tmp_path / "grid.inp").write_text(GRID.read_text() + cases)
+    report = command(tmp_path / "grid.inp", "--print").out
+    assert "Case 2" in report
+    assert diff(report, result=tmp_path / "grid.inp").status == 0
+
+
 def test_a_model_is_run_without_writing_files(diff, tmp_path):
     (tmp_path / "grid.inp").write_bytes(GRID.read_bytes())
     assert diff(PASTED, result=tmp_path / "grid.inp").status == 0

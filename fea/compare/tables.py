@@ -66,7 +66,7 @@ def read_tables(source: Source) -> list[TextTable]:
                 continue
             elif is_open:
                 _add_row(tables[-1], number, line)
-            elif _is_lost_row(line, tables[-1] if just_closed else None, source):
+            elif _is_lost_row(line, tables[-1] if just_closed else None, source) and not _is_heading(source, number):
                 raise ValueError("this row is in no table: a blank line ends a table, and a TABLE line opens one")
             else:
                 just_closed = False
@@ -82,6 +82,12 @@ def _is_caption(line: str) -> bool:
     """`Table 5 of the paper` is prose; a table's name has a slash."""
     words = line.split()
     return words[0].strip('"') != "TABLE" and "/" not in "".join(words[1:2]) and '"' not in line
+
+
+def _is_heading(source: Source, number: int) -> bool:
+    """`Case 2` reads like a row, but is underlined."""
+    line, *below = (text.strip() for text in source.plain_lines[number - 1 : number + 1])
+    return line[:1].isalpha() and any(text and not text.strip("-=") for text in below)
 
 
 def _is_lost_row(line: str, before: TextTable | None, source: Source) -> bool:
