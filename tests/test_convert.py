@@ -8,6 +8,7 @@ import pytest
 from support import DATA, EXAMPLES, REFERENCE, command, reference_cases, runnable
 
 import fea
+from fea.driver import run_analyses
 from fea.model import language
 from fea.model.draft import Row
 from fea.writers.tidy import with_ranges
@@ -25,7 +26,7 @@ def converted(model, deck, *options):
 def essence(part):
     """All that the analyses are given, but for where it was written."""
     if isinstance(part, Row):
-        return (part.kind.word, part.values) if part.kind.block == "ANALYSIS" else None
+        return {field.name: part[field.name] for field in part.kind.fields} if part.kind.block == "ANALYSIS" else None
     if dataclasses.is_dataclass(part):
         names = [field.name for field in dataclasses.fields(part) if field.name not in ("file", "rows", "warnings")]
         return {name: essence(getattr(part, name)) for name in names}
@@ -39,14 +40,14 @@ def assert_same_model(first, second):
     pair = essence(first), essence(second)
     for each in pair:
         for kind, loads in each["loading"]["loads"].items():
-            arrays = [value for value in loads.values() if isinstance(value, np.ndarray)]
+            arrays = [value for name, value in loads.items() if isinstance(value, np.ndarray) and name != "row"]
             entries = zip(*((value + 0).tolist() for value in arrays), strict=True)
             each["loading"]["loads"][kind] = sorted(map(repr, entries))
     np.testing.assert_equal(*pair)
 
 
 def assert_same_tables(first, second):
-    first, second = fea.run(first).tables, fea.run(second).tables
+    first, second = run_analyses(first).tables, run_analyses(second).tables
     assert list(first) == list(second)
     for name, table in first.items():
         np.testing.assert_equal(table.labels, second[name].labels)
@@ -66,7 +67,9 @@ def test_every_reference_case_round_trips(model, tmp_path):
 
 @pytest.mark.parametrize("model", sorted(DATA.glob("s2k/*.s2k")), ids=lambda path: path.name)
 def test_sap2000_exports_round_trip(model, tmp_path):
-    assert_same_tables(fea.read(model), fea.read(converted(model, tmp_path / "a.inp")))
+    original, copy = fea.read(model), fea.read(converted(model, tmp_path / "a.inp"))
+    assert_same_model(original, copy)
+    assert_same_tables(original, copy)
 
 
 PARAMETRIC = """
@@ -133,6 +136,12 @@ def test_settings_become_the_new_defaults(parametric, tmp_path):
     assert fea.read(deck, {"L": 4}).nodes.xyz[2].tolist() == [4, 1, 0]
 
 
+def test_a_records_name_keeps_its_dash(tmp_path):
+    (tmp_path / "1940–NS.txt").write_text("0 0\n1 6\n")
+    (tmp_path / "a.inp").write_text('NODES\n1 0 0\nFUNCTIONS\nf file path="1940–NS.txt"\n', encoding="utf-8")
+    assert 'path="../1940–NS.txt"' in converted(tmp_path / "a.inp", tmp_path / "b" / "b.inp").read_text("utf-8")
+
+
 AWKWARD_IDS = [
     *language.KEYWORDS,
     "uniform",
@@ -147,7 +156,21 @@ AWKWARD_IDS = [
     "Lods",
 ]
 AWKWARD_IDS += ["C30/37", "1.5", "-1", "1e5", "a b", "a,b", "1,5", 'a"b', "a#b", "x=1", "(a)", "{a}", "1:3", "-", "*"]
-AWKWARD_IDS += ["===", "table", "Nó", "a\\", "rectangle", "envelope", "frame", "MODELS", "+", "all"]
+AWKWARD_IDS += [
+    "===",
+    "table",
+    "Nó",
+    "a\\",
+    "rectangle",
+    "envelope",
+    "frame",
+    "MODELS",
+    "loads.",
+    "*NODES",
+    "bars",
+    "+",
+    "all",
+]
 
 
 @pytest.mark.parametrize("name", AWKWARD_IDS)

@@ -98,8 +98,10 @@ def test_the_grid_comes_in_order_and_the_same_from_several_processes():
     assert run.out == Path("c.sweep.out").read_text() == sweep(*options, jobs=("-j", 2)).out
     assert sorted(path.name for path in Path().glob("c.*")) == ["c.inp", "c.sweep.csv", "c.sweep.out"]
     for value, status in (("-1.33333e-3", 0), ("-1.4e-3", 1)):
-        Path("c.ref").write_text(f"TABLE sweep/points\npoint L {TIP}\n6 2 {value}\n")
+        Path("c.ref").write_text(f"TABLE sweep/points atol=0\npoint L {TIP}\n6 2 {value}\n")
         assert command("diff", "c.sweep.out", "c.ref").status == status
+    Path("c.ref").write_text(run.out.replace("-1.333333E-03", "-1.333433E-03"))
+    assert command("diff", "c.sweep.out", "c.ref").status == 1
 
 
 @pytest.mark.parametrize(
@@ -153,7 +155,7 @@ def test_a_failed_point_is_a_marked_row():
         (["--set", "L={P}"], TIP, "cannot use P"),
         (["-j", "0"], TIP, "-j takes"),
         ([], "modal/frequencies:1", "should be TABLE:KEY:COLUMN"),
-        ([], "model/frequencies:1:period", "did you mean 'model/sections'"),
+        ([], "model/frequencies:1:period", "there is no table model/frequencies"),
         ([], "modl/frequencies:1:period", "did you mean 'modal'?"),
         ([], "modal/frequencies:1:perod", "did you mean 'period'?"),
         ([], "static/default/end-forces:1:Mz", "is element/end"),

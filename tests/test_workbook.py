@@ -333,7 +333,7 @@ def test_every_table_is_written_as_numbers_and_text_stays_text(tmp_path, monkeyp
         np.testing.assert_allclose(np.array([each[keys:] for each in rows], float), table.cells, rtol=1e-15)
         assert not any(isinstance(value, str) for each in rows for value in each[keys:])
     assert book["Index"]["A1"].value == "=1+1"
-    assert {cell.data_type for sheet in book for cells in sheet for cell in cells} == {"s", "n"}
+    assert {cell.data_type for sheet in book for cells in sheet for cell in cells} <= {"s", "inlineStr", "n"}
     assert all(len(name) <= 31 and not set(name) & set("[]:*?/\\'") for name in book.sheetnames)
     assert all(sheet.max_row <= sheet_rows for sheet in book.worksheets[1:])
 

@@ -41,6 +41,7 @@ def execute(arguments: Namespace) -> int:
         if arguments.deck in files.opened:
             outputs.retire(*_TABLES)
     outputs.refuse_inputs(*_TABLES, _JOURNAL)
+    outputs.require_writable(_TABLES[0])
     journal = Journal(outputs.path(_JOURNAL), study, not arguments.restart)
     try:
         _run(arguments, study, grid, journal)

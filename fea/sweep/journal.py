@@ -15,6 +15,7 @@ from fea.sweep.grid import Point
 from fea.sweep.study import Finding, Study
 
 _SIGNATURE = b"fea sweep journal "
+_UNUSED_BY_POINTS = ("cli/", "compare/", "writers/")
 
 
 @cache
@@ -22,7 +23,8 @@ def program_digest() -> str:
     """Of the source, as a version number stays the same while a checkout changes."""
     root, digest = Path(fea.__file__).parent, hashlib.sha256()
     for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("*.py")):
-        digest.update((root / name).read_bytes().replace(b"\r\n", b"\n"))
+        if not name.startswith(_UNUSED_BY_POINTS):
+            digest.update((root / name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
 

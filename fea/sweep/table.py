@@ -40,7 +40,8 @@ class SweepTable:
         statuses = np.array([finding.status for _, finding in self.rows])
         columns: list[NDArray[Any]] = [np.arange(1, len(self.rows) + 1), *numbers.T, statuses]
         names = [quoted(name) if re.search(r'[\s;,"#]', name) else name for name in self._header]
-        yield f"TABLE {TABLE_NAME}\n"
+        # The default, a share of the table's largest value, would let a modulus hide any change in a displacement.
+        yield f"TABLE {TABLE_NAME} atol=0\n"
         yield lay_out(dict(zip(names, columns, strict=True)), quote=False)
         for k in np.flatnonzero(statuses).tolist():
             yield f"# {self.describe(k)} FAILED: {self._remarks(self.rows[k][1], 'error')}\n"

@@ -16,7 +16,7 @@ from fea.model import language
 from fea.model.draft import Row
 from fea.model.fields import Kind, Type
 from fea.model.model import Model
-from fea.text.source import plain_text
+from fea.text.source import as_written, plain_text
 from fea.text.words import closest, name_key
 from fea.writers.rows import format_value
 from fea.writers.tidy import tidied
@@ -122,7 +122,7 @@ class _DeckWriter:
     def _field(self, row: Row, name: str) -> str:
         written = self._written.get(row, {}).get(name)
         if name == "path":
-            return _in_quotes(self._moved(row, written or _literal(row[name])))
+            return _in_quotes(self._moved(row, written or _literal(as_written(row[name], row.at(name)))))
         return written or (row[name] if name == "type" else format_value(row[name], _number))
 
     def _moved(self, row: Row, template: str) -> str:
@@ -170,7 +170,8 @@ def _as_first_field(text: str, kind: Kind) -> str:
         return text
     if kind is language.SUPPORT and text.casefold() in kind.by_name:
         return f"({text})"
-    return f'"{text}"' if not text[0].isalpha() or (text.isalpha() and _is_near_reserved(text)) else text
+    word = re.fullmatch(r"([^\W\d_]+)\W*", text)
+    return f'"{text}"' if not text[0].isalpha() or (word and _is_near_reserved(word[1])) else text
 
 
 @lru_cache(maxsize=1024)

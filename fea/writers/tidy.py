@@ -19,6 +19,7 @@ _DEFAULTS_ARE_IDLE = (
     *(language.POINT, language.TEMPERATURE, language.GRAVITY, language.GROUND),
 )
 _SHORTEST_RANGE = 3
+_MOST_IN_A_ROW = 10_000  # ids, which keeps a row under the reader's limit
 
 
 def tidied(model: Model, rows: Sequence[Row]) -> list[Row]:
@@ -33,7 +34,7 @@ def tidied(model: Model, rows: Sequence[Row]) -> list[Row]:
             rest = (row.kind, *((name, value) for name, value in row.values.items() if name != field))
             first, taken = open_rows.get(rest, (None, set()))
             # A list names an id once, so a load that is applied twice keeps both its rows.
-            if first and taken.isdisjoint(ids) and row.kind.block != "CONSTRAINTS":
+            if first and taken.isdisjoint(ids) and len(taken) < _MOST_IN_A_ROW and row.kind.block != "CONSTRAINTS":
                 first.values[field].extend(row[field])
                 taken |= ids
                 continue
