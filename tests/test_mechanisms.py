@@ -8,6 +8,8 @@ from random_models import FORCES, Frame, Member, building, named, random_frame
 from scipy.spatial.transform import Rotation
 from support import failure, solve
 
+from fea import rank
+
 SECTION = {"s": {"A": 0.01, "Iz": 1e-4, "Iy": 3e-5, "J": 2e-5}}
 SKEW = Rotation.from_rotvec([0.3, -0.7, 0.45])
 
@@ -95,7 +97,9 @@ TOWER = (
 @pytest.mark.parametrize(
     ("plane", "at_i", "at_j"), [(True, "rz", "rz"), (False, "(ry rz)", "(rx ry rz)"), (False, "(ry rz)", "(ry rz)")]
 )
-def test_a_truss_of_released_frame_members(plane, at_i, at_j):
+@pytest.mark.parametrize("dense_rows", [1500, 0])
+def test_a_truss_of_released_frame_members(monkeypatch, dense_rows, plane, at_i, at_j):
+    monkeypatch.setattr(rank, "_DENSE_ROWS", dense_rows)
     shape = WARREN if plane else TOWER
     given = (*shape, dict.fromkeys((1, 3) if plane else (1, 2, 3), "pinned"), {4: (3, -9, 0), 5: (0, -5, 2)})
     truss = solve(model(*given, "truss", plane=plane).deck("static", "modal mass=lumped"))
@@ -188,3 +192,19 @@ def test_a_member_inside_a_rigid_body_does_not_stop_it_turning():
     link = "CONSTRAINTS\nrigid 1 2"
     assert "one of 2 such motions" in mechanism(frame.deck() + link)
     assert np.count_nonzero(solve(frame.deck("modal") + link).table("modal/frequencies")["omega"] == 0) == 2
+
+
+def test_a_flat_truss_warped_by_rounding_is_told_so():
+    frame = model(*WARREN, {1: "pinned", 3: "pinned"}, {4: (3, -9, 0)}, "truss", plane=False)
+    frame.nodes = {node: xyz.round(3) for node, xyz in frame.nodes.items()}
+    assert "type its coordinates to more digits" in mechanism(frame.deck())
+
+
+def test_a_torque_through_ball_joints_needs_a_support_at_the_far_end():
+    deck = "MATERIALS\nm E=2e8 G=8e7\nSECTIONS\ns 0.01 1e-4 1e-4 2e-5\nNODES\n1 0 0 0\n2 2 4 4\nELEMENTS\n"
+    deck += "1 frame 1 2 m s release_i=(ry rz) release_j=(ry rz)\nLOADS\n2 Mx=1 My=2 Mz=2\nSUPPORTS\n2 pinned\n"
+    turned = solve(deck + "1 fixed").table("static/default/displacements").cells[1, 3:]
+    assert turned == approx(np.array([1, 2, 2]) * 6 / 1600)
+    text = mechanism(deck + "1 pinned")
+    assert "node 1 in rx ry rz" in text
+    assert "node 2 in r" in text

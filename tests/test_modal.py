@@ -164,3 +164,8 @@ def test_a_mechanism_that_moves_no_mass_is_named():
     found = failure(bar("1:2 pinned", "mass=lumped divide=4", end="2 4 4"))
     assert found.status == 3
     assert "moves no mass" in str(found)
+
+
+def test_a_loose_chain_with_more_zero_frequencies_than_are_asked_for(path):
+    deck = bar("1 uy", "modes=3 divide=8", end="2 4 4") + "NODES\n3 1 5 7\nELEMENTS\n"
+    assert omega(deck + "2 frame 2 3 m s release_i=(uy rz uz ry) release_j=rx").tolist() == [0, 0, 0]

@@ -103,3 +103,12 @@ def test_the_report_has_the_same_bytes_on_every_run(tmp_path):
     assert here == there
     assert b"-0.000000E" not in here
     assert b"\r" not in here
+
+
+@pytest.mark.parametrize("divide", [1, 20])
+def test_free_movement_adds_no_noise_to_the_forces_of_a_load(divide):
+    moved = "temperature 1 dT=40 gradient_y=90\nsettlement 1 uy=0.02 rz=0.003\n"
+    results = solve(f"{STRUT}{moved}2 Fx=-2 Fy=-3 Fz=-6\nANALYSIS\nstatic divide={divide}")
+    assert table(results, "internal-forces")["N"] == approx(-49 / 7)
+    assert not table(results, "internal-forces").cells[:, 1:].any()
+    assert not results.warnings

@@ -10,6 +10,7 @@ from fea.assembly.state import Applied, State
 from fea.assembly.structure import Structure
 from fea.errors import AnalysisError, Message, error
 from fea.model.directions import DOFS
+from fea.model.model import Model
 from fea.results.results import Shape
 from fea.solvers.nullspace import free_motions
 from fea.text.words import listed
@@ -75,4 +76,15 @@ def _describe(structure: Structure, motion: Floats, cause: str, count: int) -> M
     ways = "" if count == 1 else f", one of {'many' if count >= 12 else count} such motions"
     is_held = model.supports.held.any() or (model.springs.ends < 0).any()
     advice = "look for a missing support or brace, or a release too many" if is_held else "it has no supports"
+    if is_held and _is_almost_flat_truss(model):
+        advice += "; if this truss is meant to be flat, type its coordinates to more digits"
     return error(f"{cause}: nothing resists a motion of {movers}{ways}; {advice}", model.nodes.rows[moving[0]].at())
+
+
+def _is_almost_flat_truss(model: Model) -> bool:
+    """Rounded coordinates warp a truss in a skew plane, which then has too few bars for space."""
+    xyz = model.nodes.xyz
+    if model.is_plane or len(xyz) < 4 or not model.members.is_truss.any():
+        return False
+    extents = np.linalg.svd(xyz - xyz.mean(axis=0), compute_uv=False)
+    return bool(1e-8 * extents[0] < extents[2] < 3e-3 * extents[0])

@@ -131,12 +131,15 @@ class System:
             return
         per_length = np.tile(np.repeat([1.0, self.model.size], 3), len(self.model.nodes))
         scale = state.force_scale * (abs(idle.directions) @ per_length)
-        needed = np.abs(self.freedoms.to_idle_forces @ state.unbalanced)
-        loaded = np.flatnonzero(needed > scale * (1e-9 + 10 * idle.slack))
-        if len(loaded):
-            motions = self.freedoms.to_idle_forces[loaded[:12]].toarray().T
-            motions = np.pad(motions, ((0, self.structure.mesh.inner_count), (0, 0)))
-            raise mechanism_error(self.unloaded, motions, f"under case {case.name} the structure is a mechanism")
+        needed = self.freedoms.to_idle_forces @ state.unbalanced
+        loaded = np.abs(needed) > scale * (1e-9 + 10 * idle.slack)
+        if not loaded.any():
+            return
+        motion = self.structure.to_nodes.T @ (self.freedoms.to_idle_forces.T @ (needed * loaded))
+        if not self.is_mechanism:  # the rest follows, as joints that torsion links spin together
+            resisted = self.stiffness.gather @ (self.structure.rigidity * (self.structure.deformation @ motion))
+            motion -= self.basis @ self.factor.solve(resisted)
+        raise mechanism_error(self.unloaded, motion[:, None], f"under case {case.name} the structure is a mechanism")
 
     def _count_digits(self, solution: Solution, states: list[State]) -> None:
         noise = solution.force_noise / self.structure.mode_lever[:, None]
@@ -160,8 +163,8 @@ class System:
         stiffness = self.structure.rigidity / self.structure.mode_lever**2
         ratio = stiffness.max() / stiffness.min()
         if ratio > 1e7:
-            return f"its stiffnesses lie about 1e{round(math.log10(ratio))} apart"
-        return "it is close to a mechanism, or very finely divided"
+            return f"the stiffnesses lie about 1e{round(math.log10(ratio))} apart"
+        return "the model is close to a mechanism, or very finely divided"
 
     def _stiffest_row(self) -> Location:
         structure = self.structure

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import scipy.linalg
@@ -25,20 +24,19 @@ def lowest_modes(stiffness: Stiffness, mass: Sparse, factor: Factor | None, coun
     heavy = int(np.count_nonzero(mass.diagonal()))
     if heavy <= _SMALL or (6 * (count + SPARE) > heavy and heavy <= limits.DENSE_MODES):
         return all_modes(stiffness, mass, is_free=factor is None)
-    values, vectors, proof = _by_lanczos(stiffness, mass, factor, count, prove)
-    if len(values) < count:
-        return all_modes(stiffness, mass, is_free=factor is None)
-    vectors = vectors / np.sqrt(np.einsum("ij,ij->j", vectors, mass @ vectors))
-    return Eigenpairs(values if factor else _with_zeros(values, stiffness, mass), vectors, proof)
-
-
-def _by_lanczos(stiffness: Stiffness, mass: Sparse, factor: Factor | None, count: int, prove: bool) -> Eigenpairs:
-    # On very soft supports the lowest modes drown the rest, as a free body's would; the same shift cures it.
-    if factor:
-        with suppress(AnalysisError):
-            if len((found := lowest(Pencil(stiffness, mass, factor), count, prove)).values) >= count:
-                return found
-    return lowest(_shifted(stiffness, mass), count, prove)
+    failure = None
+    for pencil in _pencils(stiffness, mass, factor):
+        try:
+            values, vectors, proof = lowest(pencil, count, prove)
+        except AnalysisError as unconverged:
+            failure = unconverged
+            continue
+        if len(values) >= count:
+            vectors = vectors / np.sqrt(np.einsum("ij,ij->j", vectors, mass @ vectors))
+            return Eigenpairs(values if factor else _with_zeros(values, stiffness, mass), vectors, proof)
+    if failure and heavy > limits.DENSE_MODES:
+        raise failure
+    return all_modes(stiffness, mass, is_free=factor is None)
 
 
 def all_modes(stiffness: Stiffness, mass: Sparse, is_free: bool, solve: DenseSolver = scipy.linalg.eigh) -> Eigenpairs:
@@ -76,9 +74,11 @@ def _with_zeros(values: Floats, stiffness: Stiffness, mass: Sparse) -> Floats:
     return np.where(values < 1e-19 * _highest(stiffness, mass), 0.0, values)
 
 
-def _shifted(stiffness: Stiffness, mass: Sparse) -> Pencil:
+def _pencils(stiffness: Stiffness, mass: Sparse, factor: Factor | None) -> Iterator[Pencil]:
+    """Ever further shifted. A free body needs a shift; so may very soft supports, whose modes drown the rest."""
+    if factor:
+        yield Pencil(stiffness, mass, factor)
     for share in (1e-11, 1e-8, 1e-5):
         shift = -share * (_highest(stiffness, mass) or 1.0)
-        if factor := factorise(stiffness.matrix - shift * mass):
-            return Pencil(stiffness, mass, factor, shift)
-    raise AnalysisError(error("the stiffnesses lie too far apart for the modes to be found"))
+        if shifted := factorise(stiffness.matrix - shift * mass):
+            yield Pencil(stiffness, mass, shifted, shift)
