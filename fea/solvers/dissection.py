@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from fea.arrays import Bools, Floats, Ints, Sparse, expand
 
 LEAF = 200  # a part of this size costs less as a dense block than Python takes to cut it
 _CRUMB = 12  # and one of this size is not worth a block of its own
+_ALIKE = 0.7
 _SEARCHES = 3
 _ALONG = 0.5  # a slice's length, over its breadth
 
@@ -17,19 +21,36 @@ _ALONG = 0.5  # a slice's length, over its breadth
 def dissect(matrix: Sparse) -> tuple[Ints, Ints]:
     """An order of elimination, and the bounds of its consecutive groups: leaves, and separators after them."""
     graph = sp.csr_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), matrix.shape)
+    node = _nodes(graph)
+    weight = np.bincount(node)
+    if len(weight) < len(node):
+        members = sp.csr_array((np.ones(len(node)), node, np.arange(len(node) + 1)))
+        graph = members.T.tocsr() @ graph @ members
     degree = np.diff(graph.indptr)
     is_hub = degree > 6 * np.median(degree) + 20  # as a rigid floor's master, which makes all paths short
-    group, parent = _tree(graph, ~is_hub)
+    group, parent = _tree(graph, weight, ~is_hub)
     rank, first = _postorder(parent)
     if is_hub.any():
         group[is_hub] = _common_ancestors(graph[is_hub][:, ~is_hub], rank[group[~is_hub]], parent, rank, first)
     group = rank[group]
     # Vertices that border the same early group lie together, so that updates are added in long slices.
-    order = np.lexsort((_over_neighbours(np.minimum, graph, group, len(parent)), group))
-    return order, np.unique(np.append(0, np.cumsum(np.bincount(group))))
+    order = np.lexsort((_over_neighbours(np.minimum, graph, group, len(parent))[node], group[node]))
+    return order, np.unique(np.append(0, np.cumsum(np.bincount(group[node]))))
 
 
-def _tree(graph: Sparse, included: Bools) -> tuple[Ints, Ints]:
+def _nodes(graph: Sparse) -> Ints:
+    """Numbers the runs of up to six unknowns with nearly the same neighbours, as a joint of skew members has.
+
+    Each run is one vertex to the dissection. Members along the axes make no such runs, but few edges too.
+    """
+    degree = np.diff(graph.indptr)
+    shared = np.diff(graph[:-1].multiply(graph[1:]).indptr)
+    opens = np.flatnonzero(np.append(True, shared < _ALIKE * np.maximum(degree[:-1], degree[1:])))
+    _, rank = expand(np.diff(opens, append=len(degree)))
+    return np.cumsum(rank % 6 == 0) - 1
+
+
+def _tree(graph: Sparse, weight: Ints, included: Bools) -> tuple[Ints, Ints]:
     """Each vertex's group, and each group's parent. Group 0 is the root, and parents come before children."""
     group, live = np.zeros(len(included), dtype=np.intp), np.flatnonzero(included)
     if not included.all():
@@ -37,7 +58,7 @@ def _tree(graph: Sparse, included: Bools) -> tuple[Ints, Ints]:
     remoteness = np.zeros_like(live)
     search = _Search(graph, remoteness, 1)
     remoteness = search.levels_from_highest(search.levels_from_highest(remoteness))
-    cuts = _slices(np.bincount(remoteness))
+    cuts = _slices(np.bincount(remoteness, weight[live]))
     # A slice belongs under the cut before it, and each cut under the next.
     group[live] = len(cuts) - np.searchsorted(cuts[1:], remoteness, "right")
     kept = ~np.isin(remoteness, cuts)
@@ -46,18 +67,18 @@ def _tree(graph: Sparse, included: Bools) -> tuple[Ints, Ints]:
         if not kept.all():
             graph, live, remoteness = graph[kept][:, kept], live[kept], remoteness[kept]
         count, part = connected_components(graph, connection="strong")
-        sizes, above = np.bincount(part), np.zeros(count, dtype=np.intp)
+        sizes, above = np.bincount(part, weight[live]).astype(np.intp), np.zeros(count, dtype=np.intp)
         above[part] = group[live]
         own, parents = _new_groups(sizes, above, len(parent))
         group[live], parent = own[part], np.append(parent, parents)
         kept = sizes[part] > LEAF
         if kept.any():
-            cut, remoteness = _separators(graph, part, sizes, remoteness)
+            cut, remoteness = _separators(graph, weight[live], part, sizes, remoteness)
             kept &= ~cut
     return group, parent
 
 
-def _slices(widths: Ints) -> Ints:
+def _slices(widths: NDArray[Any]) -> Ints:
     """The levels, of these widths, that cut a slender whole into stocky pieces; none if it is not slender.
 
     Eliminated from one end, each of these cuts borders one other. Halving again and again would make it two.
@@ -84,7 +105,7 @@ def _new_groups(sizes: Ints, above: Ints, known: int) -> tuple[Ints, Ints]:
     return own, parent[opens]
 
 
-def _separators(graph: Sparse, part: Ints, sizes: Ints, remoteness: Ints) -> tuple[Bools, Ints]:
+def _separators(graph: Sparse, weight: Ints, part: Ints, sizes: Ints, remoteness: Ints) -> tuple[Bools, Ints]:
     """In every part, the best level of several searches, and each vertex's distance from it.
 
     The first search starts at the remotest vertex, and each other as far as it can from the earlier starts.
@@ -93,7 +114,7 @@ def _separators(graph: Sparse, part: Ints, sizes: Ints, remoteness: Ints) -> tup
     for attempt in range(_SEARCHES):
         level = search.levels_from_highest(remoteness)
         remoteness = np.minimum(remoteness, level) if attempt else level
-        cost, cut = _best_levels(level, part, sizes)
+        cost, cut = _best_levels(level, weight, part, sizes)
         beyond = np.where((cost < lowest)[part], level - cut[part], beyond)
         lowest = np.minimum(cost, lowest)
     # A vertex of the level that leads no further separates nothing. A part with no inner level stays whole.
@@ -125,13 +146,13 @@ class _Search:
         return level
 
 
-def _best_levels(level: Ints, part: Ints, sizes: Ints) -> tuple[Floats, Ints]:
+def _best_levels(level: Ints, weight: Ints, part: Ints, sizes: Ints) -> tuple[Floats, Ints]:
     """For each part, the least ratio of a level's size to the product of what it parts, and that level."""
     depth = np.zeros(len(sizes), dtype=np.intp)
     np.maximum.at(depth, part, level + 1)
     start = np.cumsum(depth) - depth
     owner, _ = expand(depth)
-    width = np.bincount(start[part] + level, minlength=len(owner))
+    width = np.bincount(start[part] + level, weight, minlength=len(owner))
     after = np.cumsum(sizes)[owner] - np.cumsum(width)
     before = sizes[owner] - after - width
     is_sliver = np.minimum(before, after) < 0.03 * sizes[owner]  # cutting off only these would take a pass for each

@@ -6,16 +6,17 @@ import tempfile
 from pathlib import Path
 
 from . import models, tables
-from .jobs import JOBS, fastest, run_job
+from .jobs import HUGE_JOBS, JOBS, fastest, run_job
 from .processes import Bench, find_openblas
 
 _START_REPEATS = 11
 
 
 def parse_options():
-    names = ["start", *(job.name for job in JOBS)]
+    usual = ["start", *(job.name for job in JOBS)]
+    names = usual + [job.name for job in HUGE_JOBS]
     parser = argparse.ArgumentParser(prog="python -m tests.benchmark", description=__doc__)
-    parser.add_argument("--jobs", nargs="+", choices=names, default=names, metavar="JOB", help=", ".join(names))
+    parser.add_argument("--jobs", nargs="+", choices=names, default=usual, metavar="JOB", help=", ".join(names))
     parser.add_argument("--repeats", type=int, default=3, help="runs of each program, of which the best counts (3)")
     parser.add_argument("--patience", type=float, default=15, help="seconds above which a run is not repeated (15)")
     parser.add_argument("--plain", type=_existing, metavar="PYTHON", help="the python of an install with no extras")
@@ -48,7 +49,7 @@ def main():
                 "imports": lambda: bench.measure(sys.executable, "-c", "import numpy, scipy.sparse.linalg"),
             }
             sections.append(tables.start_up(fastest(starts, _START_REPEATS, options.patience)))
-        for job in JOBS:
+        for job in JOBS + HUGE_JOBS:
             if job.name in options.jobs:
                 print(f"running {job.name}", file=sys.stderr, flush=True)
                 outcomes[job.name] = run_job(job, bench, options)

@@ -38,6 +38,8 @@ JOBS = [
     Job("buckling", "M", has_peer=False),
     Job("modal", "L", has_peer=False),
 ]
+# These take minutes and many gigabytes, and run only when named.
+HUGE_JOBS = [Job("static", "XL", has_peer=False), Job("static", "XXL", has_peer=False)]
 
 
 class Outcome(NamedTuple):

@@ -92,6 +92,8 @@ MODELS = {
     "S": lambda: building(5, 10),
     "M": lambda: building(10, 20),
     "L": lambda: building(20, 40),
+    "XL": lambda: building(30, 60),
+    "XXL": lambda: building(40, 80),
     "tall": lambda: building(10, 200),
     "dome": lambda: dome(40),
     "diaphragms": lambda: with_diaphragms(building(10, 20)),
