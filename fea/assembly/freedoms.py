@@ -85,7 +85,7 @@ class Freedoms:
         loads = model.loading.loads["settlement"]
         moved = int(np.abs(settlements[nodes, dofs]).argmax())
         settling = [loads.rows[int(k)] for k in loads.row[np.isin(loads.target, nodes) & loads.values.any(axis=1)]]
-        ties = [model.ties.rows[k] for k in np.flatnonzero(np.isin(model.ties.slave, nodes))]
+        ties = [model.ties.rows[k] for k in np.flatnonzero(np.isin(model.ties.slave, nodes)).tolist()]
         others = [*settling, *ties, *(model.supports.rows[node] for node in nodes)]
         lines = listed(list(dict.fromkeys(settling[0].cite(row) for row in others)), most=8)
         ids = listed([model.nodes.ids[node] for node in np.unique(nodes)])
