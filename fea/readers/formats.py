@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from importlib import import_module
 from typing import NamedTuple
 
@@ -31,6 +33,19 @@ _TEXT_FORMATS = (
 )
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Reading makes many objects and frees few, so that collecting would take a third of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def read_model(path: str | os.PathLike[str], overrides: Mapping[str, str], files: Files | None = None) -> Model:
     name, files = os.fspath(path), files or Files()
     data = files.read_bytes(name)

@@ -18,9 +18,11 @@ _PEER_HEADERS = (
     re.compile(rf"^\s*+([0-9]{{1,9}})\s++({_STEP})\s++NPTS\s*+,\s*+DT", re.IGNORECASE),
 )
 _RUN_TOGETHER = re.compile(r"(?<=[eEdD][+-][0-9][0-9])(?=-)")  # fixed-width fields that a minus sign fills
-_COMMENT = re.compile(r"[#!%].*")
+_ERROR_CELL = r"#N/[AD]\b|#[A-ZÚ/0]{3,8}[!?]"  # a spreadsheet's, such as #DIV/0!, which is no comment
+_COMMENT = re.compile(rf"({_ERROR_CELL})|[#!%].*")
 _DATA = re.compile(r"[+-]?[.,]?[0-9]")
-_MISTYPED = re.compile(r"[-+.,0-9OoIlEeDd]*+|(?i:[+-]?(?:nan|inf))")
+_NO_VALUE = rf"(?i:[+-]?(?:nan|inf)|n/a)|{_ERROR_CELL}"
+_MISTYPED = re.compile(rf"[-+.,\dOoIlEeDd]*+|{_NO_VALUE}")
 _CLOSING = re.compile(r"[-=* \t]*+|\*+ *+(?i:end)\b.*")
 _PARTED_WITHOUT_COMMA = re.compile(r";|[^,\s]\s++[^,\s]")
 _SEPARATORS = {True: re.compile(r"\s*+;\s*+|\s++"), False: re.compile(r"\s*+[,;]\s*+|\s++")}  # by decimal comma
@@ -47,12 +49,16 @@ def read_record(source: Source, dt: float | None, asked_at: Location) -> Record:
     if len(rows) - first < 2:
         last = source.text.rstrip().count("\n") + 1
         raise InputError(error("a record needs at least two rows of numbers", source.at(last)))
+    if first and _is_damaged_row(rows[first - 1][1], rows[first][1]):
+        text = "this is partly a row of numbers; mend it, or put # before it if it is a title"
+        raise InputError(error(text, source.at(rows[first - 1][0])))
     return Record(_columns(source, rows[first:], dt, asked_at), False)
 
 
 def _bare(line: str) -> str:
     """Without its comment, its quotes, and the empty cells that a spreadsheet leaves at its ends."""
-    return _COMMENT.sub("", line).replace('","', ";").replace('"', " ").lstrip(" \t;").rstrip(" \t,;")
+    text = _COMMENT.sub(lambda match: match[1] or "", line)
+    return text.replace('","', ";").replace('"', " ").lstrip(" \t;").rstrip(" \t,;")
 
 
 def _is_data(line: str) -> bool:
@@ -61,9 +67,18 @@ def _is_data(line: str) -> bool:
     if not all(_DATA.match(field) or _MISTYPED.fullmatch(field) for field in fields):
         return False
     if len(fields) > 1:
-        return any(NUMBER.fullmatch(field) for field in fields)
+        return any(NUMBER.fullmatch(field) or not field.isascii() for field in fields)
     is_date = line.count("-") == 2 and "e" not in line.lower()
-    return bool(_MISTYPED.fullmatch(fields[0]) and re.search("[0-9]|(?i:nan|inf)", line)) and not is_date
+    return bool(_MISTYPED.fullmatch(fields[0]) and re.search(rf"\d|{_NO_VALUE}", line)) and not is_date
+
+
+def _is_damaged_row(line: str, below: str) -> bool:
+    """Whether the last line of the title has two cells, as the row below has, and one is a decimal number."""
+    separator = next((each for each in ";\t" if each in below), "," if "," in below and "." in below else None)
+    cells = [cell.strip().replace(",", ".") for cell in line.split(separator)]
+    return len(cells) == len(below.split(separator)) == 2 and any(
+        NUMBER.fullmatch(cell) and (cell == "0" or not cell.isdigit()) for cell in cells
+    )
 
 
 def _numbers(source: Source, number: int, line: str, decimal_comma: bool) -> list[float]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -22,22 +23,27 @@ class Names:
     def __init__(self, draft: Draft, noun: str, rows: Iterable[Row], field: str) -> None:
         self.draft = draft
         self.noun = noun
-        self.rows: list[Row] = []
-        self.index: dict[str, int] = {}
         self.sets: dict[str, list[int]] = {}
         self._set_names: list[str] = []
         self._reported: dict[str, int] = {}
         self._ranges: dict[range, list[int]] = {}
-        for row in rows:
-            name = row[field]
-            if name is None:
-                continue
-            first = self.index.setdefault(name_key(name), len(self.rows))
+        self.rows = list(rows)
+        self.ids: tuple[str, ...] = tuple([row.values.get(field, "") for row in self.rows])
+        self.index = dict(zip(map(name_key, self.ids), range(len(self.ids)), strict=True))
+        if len(self.index) < len(self.ids) or "" in self.index:
+            self._keep_first_definitions(field)
+
+    def _keep_first_definitions(self, field: str) -> None:
+        named = [row for row in self.rows if row[field] is not None]
+        self.rows, self.index = [], {}
+        for row in named:
+            first = self.index.setdefault(name_key(row[field]), len(self.rows))
             if first < len(self.rows):
-                draft.reject(row, f"{noun} {name} is already defined at {row.cite(self.rows[first])}", field)
+                text = f"{self.noun} {row[field]} is already defined at {row.cite(self.rows[first])}"
+                self.draft.reject(row, text, field)
             else:
                 self.rows.append(row)
-        self.ids: tuple[str, ...] = tuple(row[field] for row in self.rows)
+        self.ids = tuple(row[field] for row in self.rows)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -94,7 +100,7 @@ class Names:
         if ids in self._ranges:
             return self._ranges[ids]
         looked_up = ids[: len(self) + _LISTED]  # a longer range must have missing ids among these
-        found = [self.index.get(str(number), UNKNOWN) for number in looked_up]
+        found = list(map(self.index.get, map(str, looked_up), repeat(UNKNOWN)))
         if UNKNOWN not in found:
             self._ranges[ids] = found
             return found

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
@@ -22,6 +23,9 @@ from fea.text.words import closest, did_you_mean, listed
 _SELECTORS = ("type", "kind", "shape")
 _TABULAR = ("LOADS", "SUPPORTS", "MASSES", "SPRINGS", "INITIAL", "NODES")
 _FAILED = object()
+_LONG_COLUMN = 20
+_WHOLE_IDS = re.compile(r"(?:[1-9][0-9]{0,17}+ |0 )*+")
+_SHORT_NUMBERS = re.compile(r"(?:[+-]?+[0-9]{1,20}+(?:\.[0-9]*+)?+(?:[eE][+-]?+[012]?[0-9])?+ )*+")
 _FAULTS_OF_A_ROW = 10
 _RANGE = Field("case", Type.TARGETS, "")
 
@@ -146,6 +150,8 @@ class Binder:
         return columns
 
     def _column(self, field: Field, written: list[Any], lines: list[Line], position: int) -> list[Any]:
+        if (plain := _plain_column(field, written)) is not None:
+            return plain
         # Only bare words may share a result: "7", 7 and {7} are equal as strings.
         known: dict[Value, Any] = {}
         column = []
@@ -177,6 +183,18 @@ class Binder:
         names = [line.options[k - len(line.values)] for k in places]
         factors = [self._column(language.FACTOR, [line.values[k]], [line], k)[0] for k in places]
         return _FAILED if _FAILED in factors else tuple(zip(names, factors, strict=True))
+
+
+def _plain_column(field: Field, written: list[Any]) -> list[Any] | None:
+    """A long column of nothing but whole ids, or of short numbers with no bounds, is converted at once."""
+    if len(written) < _LONG_COLUMN or set(map(type, written)) != {str}:
+        return None
+    if field.type is Type.NAME and _WHOLE_IDS.fullmatch(" ".join(written) + " "):
+        return written
+    is_unbounded = (field.above, field.at_least, field.at_most) == (None, None, None)
+    if field.type is Type.NUMBER and is_unbounded and _SHORT_NUMBERS.fullmatch(" ".join(written) + " "):
+        return list(map(float, written))
+    return None
 
 
 def _items(value: Value) -> tuple[Any, ...]:

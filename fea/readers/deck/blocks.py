@@ -49,6 +49,7 @@ class BlockReader:
         self._skipping = False
         self._reading: list[str] = []
         self._included = 0
+        self._guesses = 0  # each is slow, and a file of prose would ask for one on every line
         self._rereading = Rereading()
 
     def read(self, source: Source) -> None:
@@ -70,7 +71,7 @@ class BlockReader:
     def _keyword(self, line: Line, word: str) -> str | None:
         if keyword := _KEYWORDS.get(word.casefold()):
             return None if self._is_named_as_keyword(line, keyword) else keyword
-        if self._draft.is_flooded or len(line.values) > 5:
+        if len(line.values) > 5 or self._guesses > limits.ERRORS_LOCATED:
             return None
         bare = word.strip("*[]<>$%&.-")  # as in *NODES
         if not bare.isalpha() or len(bare) < 3 or word.casefold() in BLOCKS.get(self._open_keyword, ()):
@@ -110,6 +111,9 @@ class BlockReader:
             return None
         if any(name.casefold() not in ("function", "case", "up") for name in line.options):
             return None
+        if self._open.keyword == "ANALYSIS" and not word.isupper() and closest(word, BLOCKS["ANALYSIS"], 0.8):
+            return None  # modl is as near to MODEL as to modal
+        self._guesses += 1
         meant = closest(word, [*KEYWORDS, *BLOCKS[self._open.keyword]], 0.7)
         return meant if meant in KEYWORDS and (len(line.values) == 1 or meant in HEADINGS) else None
 
