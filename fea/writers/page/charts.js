@@ -31,8 +31,8 @@ const charts = {
     graphs.forEach((graph, k) => {
       const axis = (text) => ({ title: { text: plain(text) }, exponentformat: "e", automargin: true, zerolinecolor: COLOURS.quiet });
       const layout = {
-        xaxis: axis(graph.xTitle),
-        yaxis: { ...axis(graph.yTitle), type: graph.isLog ? "log" : "linear" },
+        xaxis: { ...axis(graph.xTitle), autorange: graph.isReversed ? "reversed" : true },
+        yaxis: { ...axis(graph.yTitle), type: graph.isLog ? "log" : "linear", dtick: graph.yStep },
         colorway: CURVE_COLOURS,
         showlegend: true,
         legend: { orientation: "h", y: 1.02, yanchor: "bottom" },

@@ -10,11 +10,11 @@ import numpy as np
 from fea.arrays import Floats, largest
 from fea.model.directions import DOFS, INTERNAL_FORCES
 from fea.results.results import Animation, Outcome, Results, Shape
-from fea.results.table import ACTIONS, MOTIONS, Quantity
+from fea.results.table import ACTIONS, MOTIONS
 from fea.writers.page.packing import packed, trails
 from fea.writers.page.sections import report_sections
 from fea.writers.scene import conditions
-from fea.writers.scene.captions import measured, unit_of
+from fea.writers.scene.captions import unit_of
 from fea.writers.scene.charts import Chart, charts_of
 from fea.writers.scene.diagrams import SIDES, Loaded, diagram_title, diagrams_of, is_crowded, loaded_states
 from fea.writers.scene.loads import load_marks, loaded_cases
@@ -62,6 +62,7 @@ def _structure(skeleton: Skeleton) -> Json:
         "points": _placed(skeleton, skeleton.points),
         "path": packed(trails(skeleton.lines), "i4"),
         "roughPath": packed(trails(skeleton.rough_lines), "i4"),
+        "springPath": packed(trails(skeleton.rough_lines[len(members) :]), "i4"),
         "roughCount": skeleton.rough_count,
         "innerMember": packed(skeleton.inner_member, "i4"),
         "innerStation": packed(skeleton.inner_station),
@@ -121,7 +122,6 @@ def _views(results: Results, skeleton: Skeleton, outcome: Outcome) -> Iterator[J
 def _shape(skeleton: Skeleton, shape: Shape, is_large: bool = False) -> Json:
     moved = skeleton.displacements(shape)
     reach = largest(np.linalg.norm(moved, axis=1))
-    twists = reach < 1e-7 * skeleton.size * largest(shape.nodal[:, 3:])
     notes = {"magnitude": "peaks without signs, not a shape that the structure takes"}
     return {
         "name": shape.caption,
@@ -129,8 +129,8 @@ def _shape(skeleton: Skeleton, shape: Shape, is_large: bool = False) -> Json:
         "frames": [packed(moved)],
         "rotations": packed(shape.nodal[:, 3:]),
         "reach": reach,
-        "scale": 1.0 if twists else skeleton.magnification(reach, is_large),
-        "note": "rotation alone, which lines cannot show" if twists else notes.get(shape.kind, ""),
+        "scale": skeleton.magnification(reach, is_large),
+        "note": notes.get(shape.kind, "") if reach else "nothing translates; point at a node for its rotations",
     }
 
 
@@ -145,12 +145,7 @@ def _history(skeleton: Skeleton, animation: Animation, is_path: bool) -> Json:
         "name": f"{animation.name.partition('/')[2] or animation.name}: {'path' if is_path else 'history'}",
         "kind": "history",
         "frames": list(map(packed, frames)),
-        "captions": [
-            animation.frames[k].caption
-            if is_path
-            else f"t = {measured(animation.times[k], Quantity.TIME, skeleton.model)}"
-            for k in kept
-        ],
+        "captions": [animation.frames[k].caption for k in kept],
         "reach": reach,
         "scale": skeleton.magnification(reach, is_path),
         "note": f"{len(kept)} of {count} frames" if len(kept) < count else "",
@@ -180,6 +175,8 @@ def _chart(chart: Chart) -> Json:
             "xTitle": graph.x_title,
             "yTitle": graph.y_title,
             "isLog": graph.is_log,
+            "isReversed": graph.is_reversed,
+            "yStep": graph.y_step,
             "curves": [
                 curve._asdict() | {"x": packed(curve.x, "f8"), "y": packed(curve.y, "f8")} for curve in graph.curves
             ],

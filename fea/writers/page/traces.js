@@ -14,23 +14,24 @@ const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a
 const unitVector = (axis) => [0, 1, 2].map((k) => Number(k === axis));
 const pointsOf = (array) => Array.from({ length: array.length / 3 }, (_, k) => pointOf(array, k));
 
+// Plotly's turntable spins about its own z, so that is given the model's vertical.
+const named = ([x, y, z]) => (structure.up === 2 ? { x, y, z } : { x: z, y: x, z: y });
+
 // x, y and z of a list of points, in which null lifts the pen.
 function columns(points) {
-  const [x, y, z] = [0, 1, 2].map((axis) => Float32Array.from(points, (point) => (point ? point[axis] : NaN)));
-  return { x, y, z };
+  return named([0, 1, 2].map((axis) => Float32Array.from(points, (point) => (point ? point[axis] : NaN))));
 }
 
 // The same for a path through the structure's points, each moved by `scale` times its entry in `moved`.
 function alongPath(path, moved = POINTS, scale = 0) {
-  const [x, y, z] = [0, 1, 2].map((axis) => {
+  return named([0, 1, 2].map((axis) => {
     const values = new Float32Array(path.length);
     for (let k = 0; k < path.length; k++) {
       const at = 3 * path[k] + axis;
       values[k] = path[k] === GAP ? NaN : POINTS[at] + scale * moved[at];
     }
     return values;
-  });
-  return { x, y, z };
+  }));
 }
 
 function trace(coordinates, style, describe) {
@@ -49,8 +50,9 @@ function separateLines(packed) {
   return columns(pointsOf(unpacked(packed)).flatMap((point, k) => (k % 2 ? [point, null] : [point])));
 }
 
-function label([x, y, z], text, color) {
-  return { x, y, z, text: plain(text), font: { color, size: 12 }, showarrow: false, yshift: 11, bgcolor: "#ffffffbb", borderpad: 0 };
+function label(point, text, color) {
+  const style = { font: { color, size: 12 }, showarrow: false, yshift: 12, bgcolor: "#ffffffbb", borderpad: 0 };
+  return { ...named(point), text: plain(text), ...style };
 }
 
 function colourScale(colorscale, cmin, cmax) {
@@ -77,11 +79,24 @@ function outline(color, width) {
   return lines(alongPath(unpacked(structure.roughPath)), color, width * WEIGHT);
 }
 
+function springLines() {
+  return lines(alongPath(unpacked(structure.springPath)), COLOURS.spring, 2 * WEIGHT);
+}
+
 function supportTrace() {
   const { supports, nodes } = structure;
   const points = supports.map((each) => pointOf(POINTS, each.node));
   const describe = (k) => `node ${nodes[supports[k].node]}\nheld in ${supports[k].held}`;
   return markers(points, COLOURS.support, 7 * WEIGHT, describe, supports.map((each) => SUPPORT_SYMBOLS[each.kind]));
+}
+
+// The global axes, off the lowest corner of the model.
+function triad() {
+  const lowest = [0, 1, 2].map((axis) => POINTS.reduce((low, value, k) => (k % 3 === axis ? Math.min(low, value) : low), 0));
+  const origin = plus(lowest, [1, 0.4, 0], -0.09 * structure.size);
+  const tips = (structure.isPlane ? [0, 1] : [0, 1, 2]).map((axis) => plus(origin, unitVector(axis), 0.04 * structure.size));
+  const style = { mode: "lines+text", text: tips.flatMap((_, axis) => ["", "XYZ"[axis], ""]), textfont: { size: 11, color: COLOURS.quiet } };
+  return { ...lines(columns(tips.flatMap((tip) => [origin, tip, null])), COLOURS.quiet, 2), ...style };
 }
 
 function idLabels() {
@@ -177,18 +192,21 @@ function describeForces(view, k) {
 }
 
 // The area between a member and its curve, where the curve has one sign.
-function areaTrace(member, values, pointAt, sign, color) {
-  const corners = [];
+function areaTrace(view, values, pointAt, sign, color) {
+  const member = unpacked(view.member);
+  const [corners, stations] = [[], []];
   for (let k = 0; k + 1 < member.length; k++) {
     const [first, last] = [sign * values[k], sign * values[k + 1]];
     if (member[k] !== member[k + 1] || (first <= 0 && last <= 0)) continue;
     const crossing = () => plus(pointAt(k, 0), plus(pointAt(k + 1, 0), pointAt(k, 0), -1), first / (first - last));
     const side = (at, value) => (value < 0 ? [crossing(), crossing()] : [pointAt(at, 0), pointAt(at, values[at])]);
     corners.push(...side(k, first), ...side(k + 1, last).reverse());
+    stations.push(k, k, k + 1, k + 1);
   }
   const corner = (a, b) => Int32Array.from({ length: corners.length / 2 }, (_, t) => 4 * (t >> 1) + (t % 2 ? b : a));
   const lighting = { ambient: 1, diffuse: 0, specular: 0, fresnel: 0 };
-  return { type: "mesh3d", ...columns(corners), i: corner(0, 0), j: corner(1, 2), k: corner(2, 3), color, opacity: 0.3, lighting, hoverinfo: "skip" };
+  const style = { type: "mesh3d", i: corner(0, 0), j: corner(1, 2), k: corner(2, 3), color, opacity: 0.3, lighting };
+  return trace(columns(corners), style, (k) => describeForces(view, stations[k]));
 }
 
 function forceScene(view, force, gain) {
@@ -201,15 +219,16 @@ function forceScene(view, force, gain) {
   const pointAt = (k, value) => plus(onMember(member[k], station[k]), pointOf(unpacked(structure.axes), 3 * member[k] + axis), rise * value);
   const path = Array.from(member).flatMap((each, k) => (each === member[k + 1] ? [k] : [k, GAP]));
   const describe = (k) => describeForces(view, path[k]);
-  const curveLine = (values, width) => lines(columns(path.map((k) => k !== GAP && pointAt(k, values[k]))), COLOURS.quiet, width, describe);
+  const curveLine = (values, width, color = COLOURS.quiet) =>
+    lines(columns(path.map((k) => k !== GAP && pointAt(k, values[k]))), color, width, describe);
   const traces = [];
   if (structure.isCrowded) {
     const color = Float32Array.from(path, (k) => (k === GAP ? 0 : upper[k] >= -lower[k] ? upper[k] : lower[k]));
     traces.push(curveLine(upper, 2.5));
     Object.assign(traces[0].line, { color }, colourScale(BY_SIGN, -greatest, greatest));
   } else {
-    traces.push(outline(COLOURS.ink, 3), ...curves.map((values) => curveLine(values, 2)));
-    traces.push(areaTrace(member, upper, pointAt, 1, COLOURS.positive), areaTrace(member, lower, pointAt, -1, COLOURS.negative));
+    traces.push(springLines(), curveLine(upper.map(() => 0), 4, COLOURS.ink), ...curves.map((values) => curveLine(values, 2)));
+    traces.push(areaTrace(view, upper, pointAt, 1, COLOURS.positive), areaTrace(view, lower, pointAt, -1, COLOURS.negative));
   }
   const labels = [];
   const facts = [force.title];
@@ -219,5 +238,5 @@ function forceScene(view, force, gain) {
     labels.push(label(pointAt(top, values[top]), figures(values[top]), color));
     facts.push(`${word} ${figures(values[top])} in ${nameOfStation(member[top], station[top])}`);
   }
-  return { traces, labels, status: [view.name, ...facts].join("; ") };
+  return { traces, labels, status: [view.name, ...facts, view.kind === "magnitude" && "magnitudes, which act in either sense"].filter(Boolean).join("; ") };
 }

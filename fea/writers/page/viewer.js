@@ -1,11 +1,13 @@
 // The 3D view: its camera, its controls and its animation.
 
 const MOST_IDS = 300;
+// Plotly draws four pixels for each one, for smooth lines. A crowded model is better off with the speed.
+const PIXEL_RATIO = structure.isCrowded ? Math.min(Math.max(devicePixelRatio, 1), 2) : 2;
 const CYCLE = 1800; // milliseconds for one swing of a mode
 const FRAME = 60; // milliseconds for one frame of a history
 
 const viewer = {
-  scene: element("scene"),
+  scene: element("stage"),
   shown: null, // what one of the scene functions gave
   isPlaying: false,
   isHeld: false, // the pointer is turning the view, which a redraw would undo
@@ -44,32 +46,35 @@ const viewer = {
   framing(name) {
     const [up, front, right] = [unitVector(structure.up), this.front, unitVector(0)];
     const oblique = plus(plus(front.map((value) => 0.8 * value), right, 0.48), up, 0.36);
-    const [eye, top] = { oblique: [oblique, up], front: [front, up], side: [right, up], top: [up, front.map((value) => -value)] }[name];
-    const across = cross(top, eye);
+    const eye = { oblique, front, side: right, top: plus(up, front, 0.002) }[name];
+    const across = cross(up, eye);
     const reach = (direction) => pointsOf(POINTS).reduce(
       (most, point) => Math.max(most, Math.abs(point.reduce((sum, value, k) => sum + value * direction[k], 0))), 0,
-    ) / Math.hypot(...direction) + 0.16 * structure.size;
+    ) / Math.hypot(...direction) + Math.max(1.6 * structure.unit, 0.1 * structure.size);
     const half = Math.max(reach(cross(eye, across)), (reach(across) * this.scene.clientHeight) / this.scene.clientWidth);
     const zoom = (2 * this.halfRange) / half;
-    const named = ([x, y, z], factor = 1) => ({ x: factor * x, y: factor * y, z: factor * z });
+    const projection = { type: "orthographic" };
     return {
-      "scene.camera": { eye: named(eye, 2.5), up: named(top), center: named([0, 0, 0]), projection: { type: "orthographic" } },
-      "scene.aspectratio": named([1, 1, 1], zoom),
+      "scene.camera": { eye: named(plus(eye, eye, 2)), up: named(up), center: named([0, 0, 0]), projection },
+      "scene.aspectratio": named([zoom, zoom, zoom]),
     };
   },
 
   // Plotly cuts off whatever leaves the axes' ranges, so they hold the largest scale that the slider gives.
   halfRange: 2 * structure.size,
 
+  // Plotly writes the camera back into the layout object that it was first given, so there is only ever one.
   layout(annotations) {
     const axis = () => ({ visible: false, showspikes: false, range: [-this.halfRange, this.halfRange] });
-    const { camera, aspectratio } = this.scene.layout?.scene ?? { camera: { projection: { type: "orthographic" } } };
-    const dragmode = structure.up === 2 ? "turntable" : "orbit"; // a turntable knows no other axis than Z
-    return {
+    const camera = { projection: { type: "orthographic" } };
+    const layout = this.scene.layout ?? {
       margin: { l: 0, r: 0, t: 0, b: 0 },
       showlegend: false,
-      scene: { xaxis: axis(), yaxis: axis(), zaxis: axis(), aspectmode: "manual", aspectratio, camera, dragmode, annotations },
+      scene: { xaxis: axis(), yaxis: axis(), zaxis: axis(), aspectmode: "manual", camera },
     };
+    // A turntable ignores the pointer for half a second after each redraw, so a moving shape is turned freely.
+    Object.assign(layout.scene, { annotations, dragmode: this.isPlaying ? "orbit" : "turntable" });
+    return layout;
   },
 
   pick() {
@@ -91,7 +96,7 @@ const viewer = {
     if (force) this.shown = forceScene(view, force, gain);
     else if (view.frames) this.shown = shapeScene(view, this.frame, gain * view.scale, this.isPlaying);
     else this.shown = view.kind === "loads" ? loadScene(view) : modelScene();
-    this.shown.traces = [...this.shown.traces, supportTrace()].filter((each) => each.x.length);
+    this.shown.traces = [...this.shown.traces, supportTrace(), triad()].filter((each) => each.x.length);
     element("quantity-control").hidden = !view.forces;
     element("gain-control").hidden = force ? structure.isCrowded : !view.frames;
     element("frame-control").hidden = view.kind !== "history";
@@ -101,7 +106,7 @@ const viewer = {
     this.showStatus();
     const labels = [...this.shown.labels, ...(element("ids").checked ? idLabels() : [])];
     const traces = this.shown.traces.map(({ describe, ...rest }) => rest);
-    Plotly.react(this.scene, traces, this.layout(labels), PLOT_CONFIG);
+    Plotly.react(this.scene, traces, this.layout(labels), { ...PLOT_CONFIG, plotGlPixelRatio: PIXEL_RATIO });
   },
 
   showStatus() {
@@ -148,6 +153,8 @@ const viewer = {
       box.style.translate = `${isRight ? -100 : 0}% ${isLow ? -100 : 0}%`;
     }, true);
     this.scene.addEventListener("pointerleave", () => (box.hidden = true));
+    // Plotly keeps the camera only if a drag ends over the view.
+    this.scene.on("plotly_relayouting", (change) => Object.assign(this.scene.layout.scene.camera, change["scene.camera"]));
     this.scene.on("plotly_unhover", () => (box.hidden = true));
     this.scene.on("plotly_hover", ({ points: [{ curveNumber, pointNumber }] }) => {
       const text = this.shown.traces[curveNumber]?.describe?.(pointNumber);

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -27,7 +28,7 @@ def pictures(results: Results) -> dict[str, Callable[[Path], None]]:
     """A label for each picture, and a function that draws it into a .png or .svg file."""
     savers: dict[str, Callable[[Path], None]] = {}
     for label, draw in figures_of(results):
-        while label in savers:  # an analysis may be named `model` or `loads`
+        while label in savers:  # an analysis may be named `loads`
             label += "/results"
         savers[label] = partial(_save, draw)
     return savers
@@ -55,8 +56,9 @@ def _sheets_of_modes(outcome: Outcome) -> Iterator[tuple[str, list[Shape]]]:
         elif shape.kind in ("mode", "buckling"):
             groups.setdefault(prefix_of(shape), []).append(shape)
     for prefix, shapes in groups.items():
-        for start in range(0, len(shapes), _MODES_ON_A_SHEET):
-            sheet = shapes[start : start + _MODES_ON_A_SHEET]
+        each = math.ceil(len(shapes) / math.ceil(len(shapes) / _MODES_ON_A_SHEET))  # so 7 are 4 and 3, not 6 and 1
+        for start in range(0, len(shapes), each):
+            sheet = shapes[start : start + each]
             numbers = f"s-{start + 1}-{start + len(sheet)}" if len(sheet) > 1 else f"-{start + 1}"
             yield f"{prefix}/shape{numbers}", sheet
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from itertools import cycle
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import MultipleLocator, NullFormatter
 
 from fea.errors import printable
 from fea.model.model import Model
@@ -27,7 +29,7 @@ def chart_figure(model: Model, chart: Chart) -> Figure:
 
 def _draw(axes: Axes, graph: Graph) -> None:
     lines = []
-    for curve, colour in zip(graph.curves, CURVES, strict=False):
+    for curve, colour in zip(graph.curves, cycle(CURVES)):
         marker = "o" if len(curve.x) <= _FEW_POINTS or not curve.joined else ""
         dashes, size = ("-", 2.5) if curve.joined else ("", 6)
         lines += axes.plot(curve.x, curve.y, color=colour, linewidth=1.2, linestyle=dashes, marker=marker, ms=size)
@@ -38,6 +40,9 @@ def _draw(axes: Axes, graph: Graph) -> None:
     else:
         axes.axhline(0, color=QUIET, linewidth=0.6, zorder=1.8)
     axes.set(xlabel=printable(graph.x_title), ylabel=printable(graph.y_title), xmargin=0.01)
+    axes.xaxis.set_inverted(graph.is_reversed)
+    if graph.y_step:
+        axes.yaxis.set_major_locator(MultipleLocator(graph.y_step))
     axes.grid()
     # The leading blank keeps matplotlib from hiding a name that starts with an underscore.
     names = [" " + fitted(each.name, 1.6, 8) + (f": {each.remark}" if each.remark else "") for each in graph.curves]

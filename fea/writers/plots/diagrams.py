@@ -16,7 +16,7 @@ from fea.writers.scene.captions import figures, titled
 from fea.writers.scene.diagrams import SIDES, Diagrams, Loaded, diagram_title, is_crowded, prefix_of
 from fea.writers.scene.skeleton import Skeleton
 
-_REMARKS = ("tension is positive", "", "", "", "drawn on the side in tension", "drawn on the side in tension")
+_REMARKS = ("tension is positive", "", "", "", "on the tension side", "on the tension side")
 
 
 def diagram_panel(skeleton: Skeleton, diagrams: Diagrams, direction: int) -> Panel:
@@ -41,7 +41,13 @@ def diagram_panel(skeleton: Skeleton, diagrams: Diagrams, direction: int) -> Pan
         add_structure(panel, skeleton, INK, 1.3)
     add_supports(panel, skeleton, QUIET, 18)
     _label_extremes(panel, diagrams, curves, feet, rise)
-    if _REMARKS[direction] and not (by_colour and direction):
+    kin = slice(0, 3) if direction < 3 else slice(3, 6)
+    if largest(curves) < 0.01 * largest(diagrams.curves[:, :, kin]):  # it fills its panel all the same
+        panel.title += ": slight"
+        panel.notes.append(f"under 1 % of the largest {'force' if direction < 3 else 'moment'}")
+    if not diagrams.has_signs:
+        panel.notes.append("magnitudes, which act in either sense")
+    elif _REMARKS[direction] and not (by_colour and direction):
         panel.notes.append(_REMARKS[direction])
     return panel
 
@@ -72,18 +78,17 @@ def _label_extremes(panel: Panel, diagrams: Diagrams, curves: Floats, feet: Floa
     spans = [slice(*pair) for pair in zip(starts, [*starts[1:], len(member)], strict=True)]
     is_small = len(spans) <= (16 if np.ptp(model.nodes.xyz, axis=0).all() else 45)
     greatest, weighty, others = largest(curves), [], []
-    has_no_sign = len(curves) == 2 and np.array_equal(curves[0], -curves[1])
 
     def label(curve: Floats, span: slice, sign: int, is_bold: bool) -> tuple[int, Label]:
         values = sign * curve[span]
         # A level stretch is labelled at its middle, clear of the joints.
         level = np.flatnonzero(values >= values.max() - 1e-9 * greatest)
         k = span.start + level[len(level) // 2 if np.ptp(level) < len(level) else 0]
-        text = "±" * has_no_sign + figures(curve[k])
+        text = figures(curve[k])
         colour = POSITIVE if curve[k] > 0 else NEGATIVE
         return k, Label(feet[k] + curve[k] * rise[k], text, colour, curve[k] * rise[k], is_bold)
 
-    for word, sign, curve in (("max", 1, curves[0]), ("min", -1, curves[-1]))[: 1 if has_no_sign else 2]:
+    for word, sign, curve in (("max", 1, curves[0]), ("min", -1, curves[-1])):
         peaks = np.maximum.reduceat(sign * curve, starts)
         if peaks.max() > 0:
             top = first_largest(peaks.clip(0))
@@ -112,6 +117,8 @@ def storey_panels(results: Results, skeleton: Skeleton, state: Loaded) -> list[P
     if not shears.any():
         return []
     panel = Panel(model, titled("Storey shear", Quantity.FORCE, model))
+    if not state.shapes[0].name.endswith("/displacements") or state.shapes[0].kind == "magnitude":
+        panel.notes.append("each storey's own peak; they do not come at one instant")
     feet = model.nodes.xyz[model.storeys.floors]
     rise = np.array([0.25 * skeleton.size / largest(shears), 0.0, 0.0])
     add_structure(panel, skeleton, FAINT, 1.0)

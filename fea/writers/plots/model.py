@@ -12,17 +12,18 @@ from fea.writers.plots.panel import Label, Lines, Panel, Symbols
 from fea.writers.plots.sheet import sheet
 from fea.writers.plots.style import FAINT, INK, LOAD, POSITIVE, QUIET, SPRING, SUPPORT
 from fea.writers.scene import conditions
+from fea.writers.scene.diagrams import is_crowded
 from fea.writers.scene.loads import load_marks
 from fea.writers.scene.skeleton import Skeleton
 
-_MOST_LOAD_LABELS = 40
+_MOST_LABELS = 40
+_MOST_DOTS = 600
 
 
 def _marker(*strokes: list[tuple[float, float]]) -> Path:
-    """The lone points at the corners give every marker the same scale."""
-    return Path.make_compound_path(
-        *(Path(stroke, [Path.MOVETO] + [Path.LINETO] * (len(stroke) - 1)) for stroke in (*strokes, [(1, 1)]))
-    )
+    """The lone point at a corner gives every marker the same scale."""
+    paths = [Path(stroke, [Path.MOVETO] + [Path.LINETO] * (len(stroke) - 1)) for stroke in strokes]
+    return Path.make_compound_path(*paths, Path([(1, 1)], [Path.MOVETO]))
 
 
 def _ground(level: float) -> list[list[tuple[float, float]]]:
@@ -71,8 +72,8 @@ def model_figure(skeleton: Skeleton) -> Figure:
     frames = np.vstack([lines[: len(members)][~members.is_truss], lines[skeleton.spring_lines.stop :]])
     panel.lines += [
         Lines(conditions.ties(model), SPRING, 0.7 * fine, ":"),
-        Lines(frames, INK, 1.9 * fine**1.4),
-        Lines(lines[: len(members)][members.is_truss], QUIET, 1.2 * fine),
+        Lines(frames, INK, 1.9 * fine, fades=is_crowded(model)),
+        Lines(lines[: len(members)][members.is_truss], QUIET, 1.2 * fine, fades=is_crowded(model)),
         Lines(lines[skeleton.spring_lines], SPRING, 1.2 * fine),
         Lines(conditions.rigid_zones(skeleton), INK, 4.5 * fine),
     ]
@@ -80,7 +81,7 @@ def model_figure(skeleton: Skeleton) -> Figure:
     massive = xyz[model.masses.any(axis=1)]
     panel.symbols += [
         Symbols(massive, "o", 10 * fine, QUIET, FAINT),
-        Symbols(xyz, "o", 3.5 * fine, INK, INK),
+        Symbols(xyz if len(xyz) <= _MOST_DOTS else xyz[:0], "o", 3.5 * fine, INK, INK),
         Symbols(joints.points[~joints.is_spring], "o", 5.5 * fine, INK, "white"),
         Symbols(joints.points[joints.is_spring], "D", 5 * fine, SPRING, "white"),
     ]
@@ -100,12 +101,14 @@ def model_figure(skeleton: Skeleton) -> Figure:
 
     unclear = [each for each in supports if each.kind == "other" or (each.kind == "roller" and not model.is_plane)]
     panel.labels += _few([Label(xyz[each.node], each.held, SUPPORT, each.ground) for each in unclear])
-    freed = zip(joints.points, joints.dofs, strict=True)
-    panel.labels += _few([Label(point, dofs, QUIET) for point, dofs in freed if not model.is_plane or dofs != "rz"])
+    freed = set(joints.dofs)
+    if len(freed) > 1:
+        panel.labels += _few([Label(*each, QUIET) for each in zip(joints.points, joints.dofs, strict=True)])
+    in_dofs = f" in {freed.pop()}" if len(freed) == 1 else ""
     keys = {
         "green words: held DOFs": len(unclear),
-        "ring: release": (~joints.is_spring).sum(),
-        "diamond: end spring": joints.is_spring.sum(),
+        f"ring: release{in_dofs}": (~joints.is_spring).sum(),
+        f"diamond: end spring{in_dofs}": joints.is_spring.sum(),
         "disc: mass": len(massive),
         "thick: rigid zone": members.rigid.any(),
         "thin: truss": members.is_truss.any() and len(frames),
@@ -129,12 +132,11 @@ def _add_ids(panel: Panel, noun: str, hue: str, ids: tuple[str, ...], points: Fl
 
 
 def _few(labels: list[Label]) -> list[Label]:
-    """All of a short list; of a long one, the last with each text."""
-    return (
-        labels
-        if len(labels) <= _MOST_LOAD_LABELS
-        else list({each.text: each for each in labels}.values())[:_MOST_LOAD_LABELS]
-    )
+    """All of a short list; of a long one, each text once, and where it is most in the open: high and to the left."""
+    if len(labels) <= _MOST_LABELS:
+        return labels
+    ranked = sorted(labels, key=lambda label: label.point @ (-1, 1, 1))
+    return list({label.text: label for label in ranked}.values())[-_MOST_LABELS:]
 
 
 def loads_figure(skeleton: Skeleton, case: int) -> Figure:
@@ -146,6 +148,8 @@ def loads_figure(skeleton: Skeleton, case: int) -> Figure:
     panel.labels = _few([Label(point, text, LOAD) for point, text in marks.labels])
     panel.notes += marks.notes
     if len(panel.labels) < len(marks.labels):
-        panel.notes.append(f"{len(panel.labels)} of {len(marks.labels):,} values are labelled, none twice")
+        values = len({text for _, text in marks.labels})
+        some = "each value is" if values == len(panel.labels) else f"{len(panel.labels)} of {values:,} values are"
+        panel.notes.append(f"{some} labelled once")
     panel.title = "" if marks.labels else ", ".join(marks.notes)
     return sheet(f"Loads, case {marks.case}", [panel])

@@ -12,9 +12,8 @@ from matplotlib.path import Path
 
 from fea.arrays import Floats
 from fea.model.model import Model
+from fea.writers.plots.viewpoint import viewpoint
 
-# Off the round angles, so that the nodes of a regular grid do not fall on one another.
-_AZIMUTH, _ELEVATION = np.radians(31), np.radians(21)
 NOWHERE = np.zeros(3)
 
 
@@ -25,6 +24,7 @@ class Lines(NamedTuple):
     dashes: str = "-"
     values: Floats | None = None  # coloured by the panel's scale
     has_heads: bool = False
+    fades: bool = False  # with distance from the viewer, which sorts out a thicket of members
 
 
 class Fill(NamedTuple):
@@ -68,18 +68,7 @@ class Panel:
 
     @cached_property
     def view(self) -> Floats:
-        """Rows point right, up and at the viewer. What lies in a plane of the axes is seen square on."""
-        x, y, z = np.eye(3)
-        front, up = (z, y) if self.model.up == 1 else (-y, z)
-        if self.model.is_plane:
-            return np.eye(3)
-        extent = np.ptp(self._points, axis=0)
-        for normal, top in ((front, up), (x, up), (up, -front)):
-            if abs(extent @ normal) <= 1e-7 * extent.max():
-                return np.array([np.cross(top, normal), top, normal])
-        level = np.cos(_AZIMUTH) * front + np.sin(_AZIMUTH) * x
-        normal, right = np.cos(_ELEVATION) * level + np.sin(_ELEVATION) * up, np.cross(up, level)
-        return np.array([right, np.cross(normal, right), normal])
+        return viewpoint(self.model, self._points)
 
     @cached_property
     def bounds(self) -> Floats:

@@ -17,6 +17,7 @@ from fea.writers.plots.panel import Label, Lines, Panel, Symbols
 from fea.writers.plots.sheet import sheet
 from fea.writers.plots.style import BY_SIZE, FAINT, NEGATIVE, POSITIVE, QUIET
 from fea.writers.scene.captions import figures, measured, titled
+from fea.writers.scene.conditions import joints
 from fea.writers.scene.diagrams import Loaded, diagrams_of, is_crowded
 from fea.writers.scene.skeleton import Skeleton
 
@@ -30,7 +31,7 @@ def state_figure(results: Results, skeleton: Skeleton, request: Request, state: 
     if not panels:
         panels = [Panel(results.model, "No member carries a force")]
         add_structure(panels[0], skeleton, QUIET, 1.3)
-    return sheet(f"{request.name}: {state.caption}", panels)
+    return sheet(state.caption if state.caption.startswith(state.name) else f"{request.name}: {state.caption}", panels)
 
 
 def modes_figure(skeleton: Skeleton, request: Request, shapes: list[Shape]) -> Figure:
@@ -38,7 +39,7 @@ def modes_figure(skeleton: Skeleton, request: Request, shapes: list[Shape]) -> F
     for shape in shapes:
         moved = skeleton.displacements(shape)
         reach = largest(np.linalg.norm(moved, axis=1))
-        twists = reach < 1e-7 * skeleton.size * largest(shape.nodal[:, 3:]) or not reach
+        twists = not reach
         scale = 0.0 if twists else 0.08 * skeleton.size / reach
         panel = _moved_panel(skeleton, scale * moved, NEGATIVE if shape.kind == "mechanism" else POSITIVE)
         panel.title = shape.caption
@@ -47,6 +48,10 @@ def modes_figure(skeleton: Skeleton, request: Request, shapes: list[Shape]) -> F
             node = first_largest(shape.nodal[:, 3:]) // 3
             panel.symbols.append(Symbols(skeleton.points[[node]], "o", 14, NEGATIVE, "none"))
         if shape.kind == "mechanism":
+            released = joints(skeleton)
+            hinges = released.points[~released.is_spring]
+            panel.symbols.append(Symbols(hinges, "o", 5.5 * fineness(skeleton), QUIET, "white"))
+            panel.notes += ["ring: release"] * bool(len(hinges))
             node = node if twists else first_largest(np.linalg.norm(shape.nodal[:, :3], axis=1))
             place = skeleton.points[node] + scale * moved[node]
             panel.labels.append(Label(place, f"node {skeleton.model.nodes.ids[node]}", NEGATIVE, moved[node], True))
@@ -76,7 +81,13 @@ def _moved_panel(skeleton: Skeleton, moved: Floats, colour: str, sizes: Floats |
             Lines(others, colour, (0.9 if len(members) else 1.6) * fine),
         ]
         panel.symbols.append(
-            Symbols(points[: len(model.nodes)], "o", (2.5 if len(model.members) else 6) * fine, colour, colour)
+            Symbols(
+                points[: len(model.nodes)],
+                "o",
+                (2.5 if len(model.members) or len(model.storeys) else 6) * fine,
+                colour,
+                colour,
+            )
         )
     add_supports(panel, skeleton, QUIET, 18)
     return panel
@@ -99,6 +110,7 @@ def _deflection_panel(skeleton: Skeleton, shape: Shape, is_large: bool) -> Panel
     panel.labels.append(
         Label(skeleton.points[top] + scale * moved[top], figures(sizes[top]), POSITIVE, moved[top], True)
     )
+    panel.symbols.append(Symbols(panel.labels[-1].point[None], "o", 3.5, POSITIVE, "white"))
     panel.notes.append("true scale" if scale == 1 else f"drawn × {figures(scale)}")
     panel.notes.append(f"largest {measured(sizes[top], Quantity.LENGTH, model)} {where}")
     if shape.kind == "magnitude":

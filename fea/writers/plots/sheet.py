@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.markers import MarkerStyle
 from matplotlib.patches import PathPatch
@@ -22,16 +23,20 @@ from fea.writers.scene.captions import figures
 # In points, as is everything in a panel.
 _MARGIN, _TITLE, _NOTES, _BAR = 40.0, 18.0, 30.0, 44.0
 _TYPE = 8.0
+_LAYERS = 12
 _LONGEST_LABEL = 40
 _BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
 
 
 def sheet(heading: str, panels: list[Panel]) -> Figure:
     model = panels[0].model
-    extent = np.max([np.ptp(panel.bounds, axis=0) for panel in panels], axis=0)
+    frames = [_shared_bounds(panel, panels) for panel in panels]
+    extent = np.ptp(frames, axis=1).max(axis=0)
     extent = np.maximum(extent, 1e-3 * (extent.max() or 1.0))
     # The more there is to see, the more room it gets.
     side = (480 if len(panels) == 1 else 290) * float(np.clip((len(model.nodes) / 25) ** 0.25, 1, 1.6))
+    if not len(model.members) and len(model.nodes) == 1:
+        side /= 2.5
     scale = min(side * math.sqrt(0.8 / extent.prod()), 1.5 * side / extent[0], 1.25 * side / extent[1])
     bar = _BAR * any(panel.scale for panel in panels)
     width = max(scale * extent[0] + 2 * _MARGIN + bar, 440 if len(panels) == 1 else 250)
@@ -46,7 +51,7 @@ def sheet(heading: str, panels: list[Panel]) -> Figure:
             (*corner / whole, *np.array([width, height]) / whole), xlim=(0, width), ylim=(-_NOTES, height - _NOTES)
         )
         axes.set_axis_off()
-        _Painter(axes, panel, scale, width - bar, height - _NOTES - _TITLE).paint()
+        _Painter(axes, panel, frames[k].mean(axis=0), scale, width - bar, height - _NOTES - _TITLE).paint()
         if panel.scale:
             slot = axes.inset_axes(
                 (width - bar - 12, (height - _NOTES - _TITLE) / 2 - 55, 6, 110), transform=axes.transData
@@ -58,6 +63,12 @@ def sheet(heading: str, panels: list[Panel]) -> Figure:
     return figure
 
 
+def _shared_bounds(panel: Panel, panels: list[Panel]) -> Floats:
+    """Round all the panels that are seen as this one is, so that the structure stands in one place in each."""
+    corners = np.vstack([each.bounds for each in panels if np.array_equal(each.view, panel.view)])
+    return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+
 def _misfit(count: int, columns: int, aspect: float) -> float:
     """How far a grid is from a full landscape sheet."""
     rows = -(-count // columns)
@@ -65,11 +76,11 @@ def _misfit(count: int, columns: int, aspect: float) -> float:
 
 
 class _Painter:
-    def __init__(self, axes: Axes, panel: Panel, scale: float, width: float, height: float) -> None:
+    def __init__(self, axes: Axes, panel: Panel, centre: Floats, scale: float, width: float, height: float) -> None:
         self._axes, self._panel, self._width, self._height = axes, panel, width, height
         self._turn = panel.view[:2].T
         self._scale = scale
-        self._origin = np.array([width, height]) / 2 - scale * panel.bounds.mean(axis=0)
+        self._origin = np.array([width, height]) / 2 - scale * centre
         self._room = Room(width, height)
 
     def paint(self) -> None:
@@ -111,6 +122,16 @@ class _Painter:
                     *_joined(ends[same]), color=scale.cmap(each / 32), linewidth=width, solid_capstyle="round"
                 )
             return
+        depth = lines.ends.mean(axis=1) @ self._panel.view[2]
+        if lines.fades and len(depth) and np.ptp(depth) > 1e-6 * self._panel.model.size:
+            layer = np.rint(_LAYERS * (depth - depth.min()) / np.ptp(depth))
+            for each in np.unique(layer).tolist():
+                strength = 0.15 + 0.85 * (each / _LAYERS) ** 2.5
+                colour = tuple(1 - strength * (1 - np.array(to_rgb(lines.colour))))
+                self._axes.plot(
+                    *_joined(ends[layer == each]), color=colour, linewidth=lines.width * (0.6 + 0.6 * strength)
+                )
+            return
         if lines.has_heads:
             self._draw_heads(ends, lines.colour, 3 + 2.8 * lines.width)
         self._axes.plot(
@@ -146,7 +167,7 @@ class _Painter:
     def _draw_triad(self) -> None:
         if self._panel.model.is_plane:
             return
-        origin = np.array([20.0, 14.0])
+        origin = np.array([27.0, 14.0])
         self._room.add_symbol(origin + 4, 18)
         for name, tip in zip("XYZ", self._turn, strict=True):
             if np.linalg.norm(tip) > 0.1:

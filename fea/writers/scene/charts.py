@@ -31,6 +31,8 @@ class Graph(NamedTuple):
     y_title: str
     curves: list[Curve]
     is_log: bool = False
+    is_reversed: bool = False  # x falls to the right, so that a path to negative values reads onward
+    y_step: float | None = None
 
 
 class Chart(NamedTuple):
@@ -100,27 +102,36 @@ def _response(results: Results, table: Table) -> Iterator[Graph]:
         sizes = np.array([curve.y for curve in curves])
         yield Graph(x_title, title, curves, bool(sizes.min() > 0 and sizes.max() > 30 * np.median(sizes)))
         if phases is not None:
-            yield Graph(x_title, "phase lag [deg]", [Curve(each, frequency, phases[each][order]) for each in columns])
+            lags = [_phase(column, frequency, phases[column][order]) for column in columns]
+            yield Graph(x_title, "phase lag [deg]", lags, y_step=90)
+
+
+def _phase(name: str, frequency: Floats, lag: Floats) -> Curve:
+    """The line is broken where it leaves at 360 and comes back at 0, which is no jump."""
+    wraps = np.flatnonzero(np.abs(np.diff(lag)) > 270) + 1
+    return Curve(name, np.insert(frequency, wraps, np.nan), np.insert(lag, wraps, np.nan))
 
 
 def _path(results: Results, table: Table) -> Iterator[Graph]:
-    factor = table["factor"]
+    """The table starts at the first step; the curve starts unloaded."""
+    factor = np.append(0.0, table["factor"])
     if table.columns == ("factor",):
-        yield Graph("step", "load factor", [Curve("factor", table["step"].astype(float), factor)])
+        yield Graph("step", "load factor", [Curve("factor", np.arange(len(factor), dtype=float), factor)])
     for title, columns in _groups(results.model, table):
-        yield Graph(title, "load factor", [Curve(column, table[column], factor) for column in columns])
+        curves = [Curve(column, np.append(0.0, table[column]), factor) for column in columns]
+        for kind in ("limit-points", "bifurcations"):
+            if (points := _sibling(results, table, kind)) is not None:
+                x = np.concatenate([points[column] for column in columns])
+                remark = ", ".join(map(figures, points["factor"][:3])) + ", …" * (len(points["factor"]) > 3)
+                curves.append(Curve(kind.replace("-", " "), x, np.tile(points["factor"], len(columns)), remark, False))
+        yield Graph(title, "load factor", curves, is_reversed=all(curve.x.max() <= 0 for curve in curves))
 
 
 def _spectrum(results: Results, table: Table) -> Iterator[Graph]:
     model = results.model
     curves = [Curve("spectrum", table["period"], table["acceleration"])]
-    for other in results.tables.values():
-        if (
-            other is not table
-            and other is _sibling(results, table, other.name.rpartition("/")[2])
-            and {"mode", "period", "acceleration"} <= set(other)
-        ):
-            curves.append(Curve("modes", other["period"], other["acceleration"], joined=False))
+    if (modes := _sibling(results, table, "modes")) is not None:
+        curves.append(Curve("modes", modes["period"], modes["acceleration"], joined=False))
     yield Graph(titled("period", Quantity.TIME, model), titled("acceleration", Quantity.ACCELERATION, model), curves)
 
 

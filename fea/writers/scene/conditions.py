@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from fea.arrays import Bools, Floats, Ints, sum_by
+from fea.arrays import Bools, Floats, Ints, any_in_row, sum_by
 from fea.model.directions import DOFS
 from fea.model.model import Model
 from fea.writers.scene.skeleton import Skeleton
@@ -44,7 +44,7 @@ def held_everywhere(model: Model) -> Bools:
 def supports(skeleton: Skeleton) -> list[Support]:
     model = skeleton.model
     held, active = model.supports.held & model.has_direction, model.has_direction & ~held_everywhere(model)
-    shown = (held & active).any(axis=1)
+    shown = any_in_row(held & active)
     shown[model.storeys.floors] = False
     ends = model.members.ends
     outward = sum_by(ends.T.ravel(), np.vstack([-skeleton.axes[:, 0], skeleton.axes[:, 0]]), len(held))
@@ -78,7 +78,7 @@ def joints(skeleton: Skeleton) -> Joints:
     member, end = np.nonzero(loose.any(axis=2))
     length = members.length[member]
     inset = np.maximum(members.rigid[member, end], np.minimum(0.16 * skeleton.unit, 0.2 * length)) / length
-    is_spring = (loose & (springs > 0))[member, end].any(axis=1)
+    is_spring = any_in_row((loose & (springs > 0))[member, end])
     points = skeleton.along(member, np.where(end, 1 - inset, inset))
     return Joints(member, points, is_spring, [dof_names(flags) for flags in loose[member, end]])
 
@@ -88,7 +88,9 @@ def rigid_zones(skeleton: Skeleton) -> Floats:
     members = skeleton.model.members
     member, end = np.nonzero(members.rigid)
     share = members.rigid[member, end] / members.length[member]
-    return np.stack([skeleton.along(member, 1.0 * end), skeleton.along(member, np.where(end, 1 - share, share))], 1)
+    return np.stack(
+        [skeleton.along(member, end.astype(float)), skeleton.along(member, np.where(end, 1 - share, share))], 1
+    )
 
 
 def ties(model: Model) -> Floats:

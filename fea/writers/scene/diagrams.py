@@ -26,6 +26,7 @@ class Diagrams:
     member: Ints  # ascending
     station: Floats  # x/L, ascending within a member
     curves: Floats  # (1, k, 6); or (2, k, 6), an upper and a lower bound
+    has_signs: bool
 
     @property
     def directions(self) -> list[int]:
@@ -82,9 +83,7 @@ def diagrams_of(results: Results, state: Loaded) -> Diagrams | None:
     if state.is_envelope:
         curves = np.pad(curves, ((0, len(state.shapes) - len(along)), (0, 0), (0, 0)))
         curves = np.stack([curves.max(axis=0), curves.min(axis=0)])
-    elif state.shapes[0].kind == "magnitude":
-        curves = np.vstack([curves, -curves])
-    return Diagrams(member, station, curves) if curves.any() else None
+    return Diagrams(member, station, curves, state.shapes[0].kind != "magnitude") if curves.any() else None
 
 
 def _is_stressed(results: Results, shape: Shape) -> bool:

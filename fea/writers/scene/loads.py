@@ -111,6 +111,15 @@ def _add_concentrated(marks: LoadMarks, skeleton: Skeleton, kinds: dict[str, _Su
         )
         sense = _directions(skeleton, loads, entry, column % 3) * np.sign(value)[:, None]
         length = skeleton.unit * np.where(is_moment, 0.8, 0.6 + 0.6 * np.abs(value) / greatest)
+        if len(model.storeys):  # on the wall, since the floor would hide it
+            at = at - np.isin(target, model.storeys.floors)[:, None] * (kind == "nodal") * sense * (
+                skeleton.half_floor,
+                0,
+                0,
+            )
+        elif not len(model.members):  # it pulls, since a push would lie along the spring that resists it
+            length /= 2
+            at = at + (length * ~is_moment)[:, None] * sense
         # A moment's arrow leaves its point, and so never lies on a force's of the same sense.
         far = at + sense * np.where(is_moment, length, -length)[:, None]
         marks.add_arrows(far[~is_moment], at[~is_moment])

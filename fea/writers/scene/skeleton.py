@@ -12,13 +12,23 @@ from fea.results.results import Results, Shape
 from fea.results.standard import own_springs
 from fea.writers.drawing import Drawing
 
-# Each outline is a row of (fraction of the way along, offset across).
-_ZIGZAG = np.array([(0, 0), (0.25, 0), *((0.3 + 0.08 * k, (-1) ** k) for k in range(6)), (0.75, 0), (1, 0)])
-_DASHPOT = np.array(
-    [(0, 0), (0.38, 0), (0.38, 1), (0.65, 1), (0.38, 1), (0.38, -1), (0.65, -1), (0.38, -1), (0.38, 0),
-     (0.52, 0), (0.52, 0.6), (0.52, -0.6), (0.52, 0), (1, 0)]
-)  # fmt: skip
-_ANCHOR = np.array([(1, 1.6), (1, -1.6)])
+# A symbol is a list of strokes, and a stroke has rows of (fraction of the way along, offset across).
+_ZIGZAG = [np.array([(0.12, 0), (0.25, 0), *((0.3 + 0.08 * k, (-1) ** k) for k in range(6)), (0.75, 0), (0.88, 0)])]
+_DASHPOT = [
+    np.array(stroke)
+    for stroke in (
+        [(0.12, 0), (0.38, 0)],
+        [(0.65, 1), (0.38, 1), (0.38, -1), (0.65, -1)],
+        [(0.52, 0.6), (0.52, -0.6)],
+        [(0.52, 0), (0.88, 0)],
+    )
+]
+_LEADS = [np.array([(0, 0), (0.12, 0)]), np.array([(0.88, 0), (1, 0)])]
+_SIDE_BY_SIDE = [
+    *(stroke + np.array([0, side]) for symbol, side in ((_ZIGZAG, 1.4), (_DASHPOT, -1.4)) for stroke in symbol),
+    *(np.array([(at, -1.4), (at, 1.4)]) for at in (0.12, 0.88)),
+]
+_ANCHOR = [np.array([(1, 1.6), (1, -1.6)])]
 _UP_A_COLUMN = np.linspace(0, 1, 9)
 
 
@@ -34,11 +44,11 @@ class Skeleton:
         self.up = np.eye(3)[model.up]
         self._drawing = drawing = Drawing(model)
         xyz, members = model.nodes.xyz, model.members
-        spans = np.append(members.length, np.linalg.norm(np.diff(xyz[model.storeys.floors], axis=1), axis=2))
-        # The size of a symbol: small beside the model, and beside its usual member.
-        self.unit = min(0.11 * model.size, max(0.45 * np.median(spans), 0.02 * model.size)) if len(spans) else 0.0
-        if not self.unit or (len(spans) < 40 and not len(model.storeys)):
-            self.unit = (0.1 if len(spans) else 0.25) * model.size
+        # The size of a symbol: small beside the model, and in a large model beside its usual member too.
+        self.unit = (0.1 if len(members) or len(model.storeys) else 0.25) * model.size
+        if len(members) > 20:
+            self.unit = float(np.clip(0.45 * np.median(members.length), 0.02 * model.size, self.unit))
+        self.half_floor = 0.0  # half the width of a shear building
         self._outlines: list[tuple[Floats, Ints, Floats]] = []  # points, the two nodes they follow, the second's share
         self.spring_middles = np.array([self._add_spring(k) for k in range(own_springs(model).stop)]).reshape(-1, 3)
         spring_outlines = len(self._outlines)
@@ -64,12 +74,14 @@ class Skeleton:
         nodal = np.vstack([shape.nodal[:, :3], np.zeros(3)])  # the last row is the ground's
         added = (1 - self._share) * nodal[self._follows[:, 0]] + self._share * nodal[self._follows[:, 1]]
         inner = nodal[:0] if rough else self._drawing.displacements(shape)[len(shape.nodal) :]
-        return np.vstack([nodal[:-1], added, inner])
+        moved = np.vstack([nodal[:-1], added, inner])
+        # A shaft that twists, or a heated bar held fast, translates by round-off alone, which must not be magnified.
+        return moved * (largest(moved) > self.size * max(1e-15, 1e-9 * largest(shape.nodal[:, 3:])))
 
     def magnification(self, reach: float, true_if_visible: bool = False) -> float:
         """A round number that makes a displacement of `reach` plain to see."""
         wanted = (0.09 * self.size / reach) if reach > 1e-200 else 1.0
-        if true_if_visible and wanted < 3:
+        if true_if_visible and wanted < 20:
             return 1.0
         power = 10.0 ** math.floor(math.log10(wanted))
         return power * max(step for step in (1, 1.5, 2, 3, 4, 5, 6, 8) if step * power <= wanted * (1 + 1e-9))
@@ -98,27 +110,13 @@ class Skeleton:
             outward = np.where((start > xyz.mean(axis=0)) & (self.up == 0), 1.0, -1.0)
             directions = np.diag(outward)[acting] if len(acting) else [(np.eye(3)[0] * outward - self.up) * 0.7]
             spans = [self.unit * direction for direction in directions]
-        kinds = [_ZIGZAG] * bool(springs.stiffness[k].any()) + [_DASHPOT] * bool(springs.damping[k].any())
+        symbol = _ZIGZAG
+        if springs.damping[k].any():
+            symbol = _SIDE_BY_SIDE if springs.stiffness[k].any() else _DASHPOT
         for span in spans:
             across = self.across(span) * min(0.12 * self.unit, 0.15 * float(np.linalg.norm(span)))
-            outlines = kinds or [_ZIGZAG]
-            if len(kinds) == 2:  # side by side
-                outlines = [
-                    np.vstack(
-                        [
-                            (0, 0),
-                            (0.12, 0),
-                            (0.12, side),
-                            kind[1:-1] + np.array([0, side]),
-                            (0.88, side),
-                            (0.88, 0),
-                            (1, 0),
-                        ]
-                    )
-                    for kind, side in zip(kinds, (1.4, -1.4), strict=True)
-                ]
-            for outline in outlines + [_ANCHOR] * bool(ends[1] == GROUND):
-                self._outlines.append((start + outline @ np.array([span, across]), ends, outline[:, 0]))
+            for stroke in symbol + _LEADS + _ANCHOR * bool(ends[1] == GROUND):
+                self._outlines.append((start + stroke @ np.array([span, across]), ends, stroke[:, 0]))
         return start + spans[0] / 2
 
     def _add_storeys(self) -> None:
@@ -127,7 +125,8 @@ class Skeleton:
         if not len(floors):
             return
         height = float(np.linalg.norm(xyz[floors[-1, 1]] - xyz[floors[0, 0]]))
-        half = np.array([max(0.7 * height / len(floors), 0.09 * height), 0.0, 0.0])
+        self.half_floor = max(0.7 * height / len(floors), 0.09 * height)
+        half = np.array([self.half_floor, 0.0, 0.0])
         rise = _UP_A_COLUMN if len(floors) <= 100 else np.array([0.0, 1.0])
         sway = rise**2 * (3 - 2 * rise)
         self._outlines.append((xyz[floors[0, 0]] + np.outer((-1.2, 1.2), half), floors[0], np.zeros(2)))
