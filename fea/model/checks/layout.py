@@ -36,7 +36,7 @@ def coincident_nodes(model: Model) -> Findings:
         text = f"node {nodes.ids[k]} coincides with node {nodes.ids[other]} ({row.cite(nodes.rows[other])})"
         return warning(f"{text}, and nothing joins them; use one node, or tie them in CONSTRAINTS", row.at())
 
-    found = np.flatnonzero(partner < len(nodes))
+    found = np.flatnonzero(partner < len(nodes)).tolist()
     return one_for_each(found, map(describe, found))
 
 
@@ -65,7 +65,7 @@ def nodes_on_members(model: Model) -> Findings:
         text = f"node {nodes.ids[node]} lies on element {members.ids[k]} ({row.cite(members.rows[k])})"
         return warning(f"{text}, which does not connect to it; to join them, split the element there", row.at())
 
-    found = np.flatnonzero(under < len(members))
+    found = np.flatnonzero(under < len(members)).tolist()
     return one_for_each(found, map(describe, found))
 
 
@@ -80,7 +80,7 @@ def duplicate_members(model: Model) -> Findings:
         text = f"element {members.ids[k]} joins the same two nodes as element {members.ids[other]}"
         return warning(f"{text} ({row.cite(members.rows[other])}), so both carry load", row.at())
 
-    found = np.flatnonzero(first != np.arange(len(members)))
+    found = np.flatnonzero(first != np.arange(len(members))).tolist()
     return one_for_each(found, map(describe, found))
 
 
@@ -88,7 +88,7 @@ def unused_nodes(model: Model) -> Findings:
     nodes, springs = model.nodes, model.springs.ends
     used = _among(model, model.members.ends) | _among(model, springs[springs != GROUND])
     used |= _among(model, model.ties.master) | _among(model, model.ties.slave)
-    found = np.flatnonzero(~used)
+    found = np.flatnonzero(~used).tolist()
     text = "no element, spring or constraint uses node {}"
     return one_for_each(found, (warning(text.format(nodes.ids[k]), nodes.rows[k].at()) for k in found))
 

@@ -29,7 +29,7 @@ def moments_on_pins(model: Model) -> Findings:
         text = f"node {model.nodes.ids[loads.target[k]]} cannot take the moment {name}"
         return error(f"{text}: no frame member, spring or support stops it turning", loads.rows[loads.row[k]].at(name))
 
-    found = np.flatnonzero(loads.values[:, 3:].any(axis=1) & ~resists[loads.target])
+    found = np.flatnonzero(loads.values[:, 3:].any(axis=1) & ~resists[loads.target]).tolist()
     return one_for_each(found, map(describe, found))
 
 

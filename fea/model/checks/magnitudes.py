@@ -44,7 +44,7 @@ def implausible_moduli(model: Model) -> Findings:
         text += f" {'soft' if soft[k] else 'stiff'} for a structural material; in {units.force} and {units.length}"
         return warning(f"{text}, steel has E={_STEEL_MODULUS / pascals:.4g}", materials.rows[k].at("E"))
 
-    found = np.flatnonzero(used & (soft | stiff))
+    found = np.flatnonzero(used & (soft | stiff)).tolist()
     return one_for_each(found, map(describe, found))
 
 
@@ -73,7 +73,7 @@ def implausible_densities(model: Model) -> Findings:
             text += f" rho={_STEEL_DENSITY / to_si:.4g}"
         return warning(text, materials.rows[k].at("rho"))
 
-    found = np.flatnonzero(_in_use(model) & (density > densest) & (is_weight | in_other_units))
+    found = np.flatnonzero(_in_use(model) & (density > densest) & (is_weight | in_other_units)).tolist()
     return one_for_each(found, map(describe, found))
 
 
