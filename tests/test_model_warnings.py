@@ -65,6 +65,7 @@ def test_a_doubtful_model_gets_one_warning(deck, at, says):
         edited(PORTAL, "200e6", "16e6", "7.85", "11.34"),
         edited(PORTAL, "kN m", "N mm", "200e6", "2e5", "7.85", "7.85e-9"),
         PORTAL + "gravity y=-9.81",
+        PORTAL + "gravity y=-9.81\nMASSES\nfrom wind",
         PORTAL + "MASSES\nfrom wind\nLOADS quake\ngravity x=2",
     ],
     ids=itertools.count(),

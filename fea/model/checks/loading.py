@@ -41,18 +41,21 @@ def gravity_on_borrowed_mass(model: Model) -> Findings:
 
 
 def gravity_in_mass_sources(model: Model) -> Findings:
+    """Where the whole case is taken, leaving its gravity out gives just the mass that its author expects."""
     rows = _downward_gravity(model, lends=True)
     text = "mass is made from this case, but not from its gravity row: the mass that it weighs counts once, in full"
     return one_for_each(rows, (warning(text, row.at()) for row in rows))
 
 
 def _downward_gravity(model: Model, lends: bool) -> list[Row]:
-    """The rows in cases that mass is made from, or those in the other cases."""
+    """The rows in cases of which a share other than 1 is made mass, or those in cases that lend none."""
     gravity, sources = model.loading.loads.get("gravity"), model.loading.mass_sources
     if gravity is None or not sources:
         return []
     is_source = np.any([case.factors != 0 for case, _, _ in sources], axis=0)
-    chosen = (gravity.values[:, model.up] < 0) & (is_source[gravity.case] == lends)
+    share = np.sum([case.factors * row["factor"] for case, _, row in sources], axis=0)
+    cases = is_source & ~np.isclose(share, 1) if lends else ~is_source
+    chosen = (gravity.values[:, model.up] < 0) & cases[gravity.case]
     return [gravity.rows[k] for k in gravity.row[chosen]]
 
 
