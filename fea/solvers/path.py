@@ -19,6 +19,10 @@ _LARGEST_TURN = 0.3  # of any part of the structure in one step, in radians
 _LARGEST_SWERVE = 0.25  # between a step and the path's direction at either end of it, in radians
 # Lengths of steps, as shares of the distance from the origin.
 _PINPOINT, _SHORTEST, _SAME_POINT, _SHORT = 5e-8, 1e-10, 1e-5, 1e-3
+# Close to a bifurcation round-off steers the path, so one is crossed in a step this long and placed by interpolation.
+_STRADDLE = 2e-4
+# The load factor never counts for less than this much displacement, or round-off could look like a turn.
+_LEAST_MOTION = 1e-3
 PINPOINTED = 12  # after so many critical points, changes of inertia are placed only to within a step
 _AIMED_WIDE = 0.02
 _SINGULAR = 0.01  # of the stiffness at rest
@@ -45,6 +49,7 @@ class _Bracket(NamedTuple):
     distance: float
     stiffness: float  # the least, at its far end
     is_closing: bool  # the last guess shrank it well
+    is_fork: bool  # the path runs straight through it
 
 
 @dataclass(frozen=True)
@@ -65,18 +70,18 @@ class Critical(Generic[S]):
 class Path(Generic[S]):
     """`gauge` · unknowns is the quantity that goals are set for; it starts at 0, and they are positive.
 
-    `weights` make the displacements comparable, and `least_motion` is the weighted displacement per unit load
-    factor under which all is round-off. With `may_turn`, the gauge may fall on its way to a goal.
+    `weights` make the displacements comparable with angles. With `may_turn`, the gauge may fall on its way to a goal.
     """
 
-    def __init__(self, start: Point[S], weights: Floats, least_motion: float, gauge: Floats, may_turn: bool) -> None:
+    def __init__(self, start: Point[S], weights: Floats, gauge: Floats, may_turn: bool) -> None:
         self.point, self.gauge, self._may_turn = start, gauge, may_turn
         self.critical: list[Critical[S]] = []
         self.doubtful: S | None = None  # where an unsymmetric tangent first stopped being positive definite
         self.refused: S | None = None  # the last state that was not valid
         self.taken = 0
-        self.least_motion = least_motion or 1.0
-        self.weights = np.append(weights, max(float(np.linalg.norm(weights * start.rate[:-1])), self.least_motion))
+        self.weights = np.append(
+            weights, max(np.linalg.norm(weights * start.rate[:-1]), _LEAST_MOTION * abs(gauge[-1])) or 1.0
+        )
         self._farthest = np.zeros(2)  # in displacement, and in load factor
         self._heading = start.rate * (np.sign(gauge @ start.rate) or 1.0)
         self._length = np.inf  # of the next step
@@ -89,7 +94,7 @@ class Path(Generic[S]):
         overshot = False
         for _ in range(_TRIES):
             heading = self._heading / self._size(self._heading)
-            speed, left = self._speed(heading), goal - self.gauge @ self.point.state.unknowns
+            speed, left = self._speed(heading), goal - float(self.gauge @ self.point.state.unknowns)
             length = self._next_length(heading)
             lands = speed > 0 and left <= (2.0 if overshot else 1.05) * length * speed
             if lands:
@@ -97,7 +102,7 @@ class Path(Generic[S]):
             elif overshot:
                 length = self._length = length / 2
             there = self._step(length * heading, self.gauge if lands else heading * self.weights**2)
-            overshot = there is not None and not lands and self.gauge @ there.state.unknowns >= goal
+            overshot = there is not None and not lands and float(self.gauge @ there.state.unknowns) >= goal
             if there is None:
                 self._cut(length)
             elif not overshot and self._admit(there, heading, length):
@@ -123,10 +128,14 @@ class Path(Generic[S]):
         if self._ahead is None:
             return length
         # The least stiffness falls linearly to the critical point. Aim just wide of it, on the side that leaves less.
+        distance, beyond, is_closing, is_fork = self._ahead
         here = self._least_stiffness(self.point)
-        share = here / (here + self._ahead.stiffness) if self._ahead.is_closing else 0.5
-        share += _AIMED_WIDE if share < 0.5 else -_AIMED_WIDE
-        return min(length, max(share * self._ahead.distance, 0.9 * _PINPOINT * reach))
+        share = here / (here + beyond)
+        if is_fork and share * distance < _STRADDLE * reach / 2:
+            return min(length, 0.99 * _STRADDLE * reach)
+        wide = max(_AIMED_WIDE * distance, is_fork * _STRADDLE * reach / 3)
+        aim = share * distance + (wide if share < 0.5 and distance > 4 * wide else -wide)
+        return min(length, max(aim if is_closing and aim > 0 else distance / 2, 0.9 * _PINPOINT * reach))
 
     def _admit(self, there: Point[S], heading: Floats, length: float) -> bool:
         """Moves to a point that has converged, unless a shorter step is called for."""
@@ -135,10 +144,12 @@ class Path(Generic[S]):
         before, after = self._signs(here, heading), self._signs(there, onward)
         swerve = self._swerve(there.state.unknowns - here.state.unknowns, heading, onward)
         reach = self._size(here.state.unknowns)
+        is_fork = before[1:] == after[1:] and swerve <= _LARGEST_SWERVE
         if length > _PINPOINT * reach:
-            if before != after and (len(self.critical) < PINPOINTED or before[1:] != after[1:]):
+            is_placed = is_fork and (length <= _STRADDLE * reach or len(self.critical) >= PINPOINTED)
+            if before != after and not is_placed:
                 is_closing = self._ahead is None or length < 0.6 * self._ahead.distance
-                self._ahead = _Bracket(length, self._least_stiffness(there), is_closing)
+                self._ahead = _Bracket(length, self._least_stiffness(there), is_closing, is_fork)
                 return False
             may_leap = before == after and length > _SHORT * reach
             if swerve > _LARGEST_SWERVE or (may_leap and self._would_buckle(length * heading, there.state)):
@@ -146,7 +157,7 @@ class Path(Generic[S]):
                 return False
         self._accept(there, onward, length, swerve)
         if before != after:
-            self._note(there, before, after)
+            self._note(here, there, before, after)
         return True
 
     def _least_stiffness(self, point: Point[S]) -> float:
@@ -181,26 +192,28 @@ class Path(Generic[S]):
             growth = min(2.0, 0.7 * _LARGEST_SWERVE / max(swerve, 1e-3))
             self._length = max(self._length, growth * length) if growth == 2 else growth * length
         else:
-            distance, stiffness, _ = self._ahead
-            self._ahead = _Bracket(distance - length, stiffness, length > 0.4 * distance) if length < distance else None
+            left = self._ahead.distance - length
+            self._ahead = self._ahead._replace(distance=left, is_closing=left < 1.5 * length) if left > 0 else None
         # The load factor and the displacements count alike, each by the most it has reached.
         unknowns = there.state.unknowns
         self._farthest = np.maximum(self._farthest, (np.linalg.norm((self.weights * unknowns)[:-1]), abs(unknowns[-1])))
-        self.weights[-1] = max(self._farthest[0] / self._farthest[1], self.least_motion)
+        self.weights[-1] = max(self._farthest[0], _LEAST_MOTION) / self._farthest[1]
 
-    def _note(self, point: Point[S], before: Signs, after: Signs) -> None:
-        self._ahead, unknowns = None, point.state.unknowns
+    def _note(self, here: Point[S], there: Point[S], before: Signs, after: Signs) -> None:
+        self._ahead, unknowns = None, there.state.unknowns
+        near, far = self._least_stiffness(here), self._least_stiffness(there)
+        state = here.state.moved((unknowns - here.state.unknowns) * near / (near + far))
         # The pivots of an unsymmetric matrix can change sign in pairs while it stays far from singular.
-        is_pair = not point.is_symmetric and (after.negatives - before.negatives) % 2 == 0
-        if is_pair and before[1:] == after[1:] and self._least_stiffness(point) > _SINGULAR * self._first_stiffness:
-            self.doubtful = self.doubtful or point.state.bare()
+        is_pair = not there.is_symmetric and (after.negatives - before.negatives) % 2 == 0
+        if is_pair and before[1:] == after[1:] and far > _SINGULAR * self._first_stiffness:
+            self.doubtful = self.doubtful or state
             return
         # Round-off can make a sign flicker, or part two equal roots: such points are one.
         apart = self._size(unknowns - self.critical[-1].state.unknowns) if self.critical else np.inf
         if apart < _SAME_POINT * self._size(unknowns):
             before = self.critical.pop().before
         if before[:2] != after[:2]:
-            self.critical.append(Critical(point.state.bare(), before, after))
+            self.critical.append(Critical(state, before, after))
 
     def _signs(self, point: Point[S], heading: Floats) -> Signs:
         return Signs(point.solver.negatives, bool(heading[-1] > 0), self._may_turn or bool(self.gauge @ heading > 0))

@@ -16,6 +16,7 @@ from fea.solvers.factor import factorise
 _ITERATIONS = 15
 # The error that is left is about the square of the last correction.
 _LAST_CORRECTION = 1e-8
+_ROUND_OFF = 2e-7  # corrections this small that have stopped falling are noise
 _CHOLESKY_PAYS = 1_000  # equations
 
 S = TypeVar("S", bound="Equations")
@@ -104,10 +105,12 @@ def balance(start: Point[S], step: Floats, held: Floats, weights: Floats) -> Poi
             for _ in range(_ITERATIONS):
                 step = Point(state, start.is_symmetric).correction(state.residual, held)
                 sizes.append(float(np.linalg.norm(weights * step) / scale))
-                if not sizes[-1] <= [*bounds, *(max(size, 1e-4) for size in sizes)][-3] or state.turn(step) > 1:
+                turn = state.turn(step)
+                if not sizes[-1] <= [*bounds, *(max(size, 1e-4) for size in sizes)][-3] or turn > 1:
                     return None
                 state = state.moved(step)
-                if sizes[-1] < _LAST_CORRECTION:
+                is_noise = len(sizes) > 2 and sizes[-2] / 2 < sizes[-1] < _ROUND_OFF
+                if (sizes[-1] < _LAST_CORRECTION or is_noise) and turn < _ROUND_OFF:  # no small part is still moving
                     point = Point(state, start.is_symmetric, tuple(sizes))
                     return point if np.isfinite(point.rate).all() else None
     except (FloatingPointError, np.linalg.LinAlgError):

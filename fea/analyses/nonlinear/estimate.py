@@ -22,6 +22,8 @@ _PER_KL4 = 1 / 720
 _MAY_HIDE_BUCKLING = 3.0
 # The cosine between the path and the control, under which the control is about to turn back.
 _TURNING = 0.01
+# Against finely divided frames, the closed forms alone fall short by about this factor.
+_MARGIN = 1.8
 
 
 class Estimate(NamedTuple):
@@ -67,7 +69,7 @@ def _missed_forces(state: Deformed, softer: Floats, loaded: Floats) -> Floats:
     waves, bends = (np.linalg.norm(each, axis=0) for each in (bent.wave, bent.bend))
     turned = 0.3 * waves * (bends + 2 * waves) + (bends * bent.bend[0] / 20) ** 2
     missed[:, 1:] += turned[:, None] * forces[:, 1:]
-    return missed
+    return _MARGIN * missed
 
 
 def _effect(point: Point[Deformed], missed: Floats, weights: Floats, held: Floats | None) -> float:

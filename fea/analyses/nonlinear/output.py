@@ -78,10 +78,19 @@ def _remarks(trace: Trace) -> list[Part]:
     return remarks
 
 
+def _displacement_scale(trace: Trace, force: float) -> float:
+    """How far the joints have moved, or this force would move the stiffest part: no less is expected."""
+    structure, body = trace.system.structure, trace.body
+    stiffest = (structure.rigidity / structure.mode_lever**2).max(initial=0.0)
+    strained = largest(body.applied.loads.strain[:, 0] * trace.model.members.length) * abs(trace.last.factor)
+    moved = largest(trace.last.coordinates * body.unitless) * trace.model.size
+    return max(moved, strained, force / stiffest if stiffest else 0.0)
+
+
 def _path_tables(trace: Trace, make: Tables) -> list[Table]:
     columns = ["factor", *(probe.label for probe in trace.probes)]
     kinds = [Quantity.RATIO, *map(quantity_of, trace.probes)]
-    moved = max(largest(trace.last.nodal[:, :3]), largest(trace.last.nodal[:, 3:]) * trace.model.size)
+    moved = _displacement_scale(trace, make.force)
     scales = make.action_scales | {Quantity.LENGTH: moved, Quantity.ROTATION: moved / trace.model.size}
 
     def cleaned(rows: Floats) -> Floats:
@@ -108,8 +117,7 @@ def _path_tables(trace: Trace, make: Tables) -> list[Table]:
 
 def _state_tables(trace: Trace, make: Tables, members: DeformedMembers, reactions: Reactions) -> list[Table]:
     model, nodal, stations = trace.model, trace.last.nodal, trace.request["stations"]
-    moved = 1e3 * trace.path.least_motion * model.size * abs(trace.last.factor)
-    tables = [make.displacements(nodal, moved=moved)]
+    tables = [make.displacements(nodal, moved=_displacement_scale(trace, make.force))]
     if len(supported_nodes(model)):
         tables.append(make.reactions(reactions.at_supports))
     if len(model.members):

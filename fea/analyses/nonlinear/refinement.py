@@ -37,7 +37,7 @@ def converged_trace(workspace: Workspace, request: Request, case: Case) -> tuple
             break
         # The whole structure may magnify its members' errors; those left alone must stay well within bounds.
         magnified = max(error / max(largest(of_members), 1e-300), 1.0)
-        refined: Bools = is_auto & (of_members * magnified > tolerance / 8) & (2 * divisions <= limits.DIVIDE)
+        refined: Bools = is_auto & (of_members * magnified > tolerance / 10) & (2 * divisions <= limits.DIVIDE)
         divisions = divisions * (1 + refined)
         if not refined.any() or divisions.sum() > limits.SEGMENTS:
             break

@@ -11,7 +11,7 @@ from fea.analyses.nonlinear.estimate import Estimate, estimate_error
 from fea.analyses.nonlinear.records import default_probes, read_probes
 from fea.analyses.system import System
 from fea.analyses.workspace import Progress
-from fea.arrays import Floats, largest
+from fea.arrays import Floats
 from fea.assembly.deformed import Deformable, Deformed
 from fea.assembly.deformed_reactions import Reactions
 from fea.errors import Message, error
@@ -42,7 +42,7 @@ class Trace:
         if steered:
             gauge, self._end = body.basis[steered].toarray()[0] * np.sign(request["target"]), abs(request["target"])
         start = Point(body.at_rest(), body.is_conservative)
-        self.path = Path(start, body.weights, self._least_motion(), gauge, self.by_arc_length)
+        self.path = Path(start, body.weights, gauge, self.by_arc_length)
         self.failure: Message | None = None
         self.estimate = Estimate.exact(len(self.model.members))
         self._steps: list[Deformed] = []
@@ -139,11 +139,3 @@ class Trace:
         shares = np.abs(reactions.on_idle) / (abs(idle.directions) @ per_length)
         scale = max(reactions.force_scale, 1e-6 * self.body.applied.force_scale)
         return int(shares.argmax()) if shares.max() > _IDLE_FORCE * scale else None
-
-    def _least_motion(self) -> float:
-        """A little of how far the loads would move the stiffest part, or free strains and settlements their nodes."""
-        applied, structure = self.body.applied, self.system.structure
-        stiffest = (structure.rigidity / structure.mode_lever**2).max(initial=0.0)
-        strained = largest(applied.loads.strain[:, 0] * self.model.members.length)
-        moved = max(applied.force_scale / stiffest if stiffest else 0.0, strained, largest(applied.imposed))
-        return 1e-3 * moved / self.model.size
