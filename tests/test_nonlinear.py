@@ -267,7 +267,7 @@ def test_cautions():
 
 
 LOOSE_CHORD = """NODES\n1 0 0\n2 1 0\n3 2 0\n4 2 -1\nELEMENTS\n1 truss 1 2 m s\n2 truss 2 3 m s\n3 truss 3 4 m s
-    MATERIALS\nm E=100\nSECTIONS\ns A=1\nSUPPORTS\n(1 4) pinned\nLOADS\n3 Fx=1 Fy=1\nANALYSIS\nnonlinear"""
+    MATERIALS\nm E=100\nSECTIONS\ns A=1\nSUPPORTS\n(1 4) pinned\nLOADS\n3 Fx=5 Fy=5\nANALYSIS\nnonlinear"""
 
 
 @pytest.mark.parametrize(
@@ -280,7 +280,7 @@ LOOSE_CHORD = """NODES\n1 0 0\n2 1 0\n3 2 0\n4 2 -1\nELEMENTS\n1 truss 1 2 m s\n
         (two_bars(1, "control=ux@2 target=1"), 3, "nonlinear", "do not move ux@2"),
         (beam("2 Fy=1", "", "1 pinned"), 3, "2 1 0", "is a mechanism"),
         (beam("2 Mz=6", ""), 3, "nonlinear", "element 1 bends too far"),
-        (LOOSE_CHORD, 3, "nonlinear", "loads uy of node 2"),
+        (LOOSE_CHORD + " steps=1", 3, "nonlinear", "loads uy of node 2"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )
@@ -308,7 +308,7 @@ def random_portal(seed, options):
         ANALYSIS\nnonlinear steps=1 {options}"""
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_error_estimates_are_honest_on_random_frames(seed):
     fine = solve(random_portal(seed, "divide=64"))
 

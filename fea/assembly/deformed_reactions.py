@@ -40,8 +40,8 @@ class Reactions:
         loads = abs(self.state.factor) * body.applied.force_scale
         return max(loads, largest(self.spring_forces * per_length), *in_members)
 
-    def sums(self, members: DeformedMembers, centre: Floats) -> dict[str, Floats]:
-        """Resultants about `centre`, with every force where it now is."""
+    def sums(self, members: DeformedMembers, centre: Floats, with_idle: bool) -> dict[str, Floats]:
+        """Resultants about `centre`, with every force where it now is; `with_idle` counts `on_idle` among them."""
         state, applied, model = self.state, self.body.applied, self.model
         geometry = self.body.mesh.geometry
         places = self.body.joints.places[: len(model.nodes)] + state.nodal[:, :3] - centre
@@ -54,10 +54,12 @@ class Reactions:
         between_nodes = self.spring_forces * (model.springs.ends[:, 1:] != GROUND)
         links = on_slaves - self.freedoms.ties.T @ self._with_levers(on_slaves)
         links -= geometry.spring_stretch.T @ between_nodes.ravel()
+        holding = self.freedoms.idle.directions.T @ self.on_idle
         return {
             "loads": state.factor * loads,
             "reactions": resultant(places, self.at_supports),
             "links": resultant(places, self._about_global_axes(links)),
+            "left-out": resultant(places, self._about_global_axes(holding)) * with_idle,
         }
 
     @cached_property

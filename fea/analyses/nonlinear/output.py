@@ -40,7 +40,7 @@ def write_case(outcome: Outcome, trace: Trace, accuracy: Accuracy) -> None:
     outcome.warnings += [*trace.system.warnings, *_instability(trace), *_doubt(trace), *_inaccuracy(trace, accuracy)]
     outcome.warnings += [*_large_strain(trace, members), *_turned_local_loads(trace, members)]
     centre = model.nodes.xyz.mean(axis=0)
-    sums = reactions.sums(members, centre)
+    sums = reactions.sums(members, centre, with_idle=trace.failure is not None)
     outcome.parts.append(f"The last state, at load factor {state.factor:.7g}, follows. Sums are in its deformed shape.")
     outcome.parts += balance_parts(model, sums, centre, max(force, largest(sums["loads"][:3])))
     tables = _state_tables(trace, make, members, reactions)
