@@ -139,6 +139,50 @@ def test_modal_damping_keeps_the_static_part_of_a_massless_dof():
     assert results.table("harmonic/default/amplitudes")["rz@2"] == pytest.approx([4 / 400])
 
 
+def test_modal_damping_acts_on_the_motion_relative_to_a_shaken_support():
+    deck = "STOREYS\n1 height=3 mass=1 k={4*pi^2}\nLOADS\nsettlement 0 ux=1\nANALYSIS\n"
+    found = solve(deck + "harmonic frequencies=(1 5) damping=0.2").table("harmonic/default/amplitudes")["ux@1"]
+    r = np.array([1, 5])
+    assert found == pytest.approx(np.abs((1 + 0.4j * r) / (1 - r**2 + 0.4j * r)))
+
+
+def test_the_base_shear_has_the_mass_that_an_element_shares_with_its_support():
+    """A uniform cantilever's first mode carries 0.6131 of its mass."""
+    deck = COLUMN.format(roll=0, density=8) + "FUNCTIONS\nflat constant\nANALYSIS\nspectrum function=flat modes=2 "
+    for divide, tolerance in ((1, 0.015), (8, 1e-4)):
+        results = solve(f"{deck}divide={divide}")
+        assert results.table("spectrum/base-shear")["shear"][0] == pytest.approx(0.6131 * 3.2, rel=tolerance)
+        assert any("lack 22% of the base shear" in each.text for each in results.warnings) == (divide == 1)
+
+
+@pytest.mark.parametrize("function", ["sine frequency=0.1 end=3", "polynomial coefficients=(1 -5)"])
+def test_a_formula_that_changes_sign_is_no_spectrum(function):
+    assert "input=record" in str(failure(f"{BUILDING}FUNCTIONS\nf {function}\nANALYSIS\nspectrum function=f"))
+
+
+def test_a_window_that_leaves_out_a_mode_is_warned_of():
+    results = solve(f"{BUILDING}FUNCTIONS\nf table points=(0 1 4 1) start=0.3\nANALYSIS\nspectrum function=f")
+    assert "no acceleration to mode 3" in results.warnings[0].text
+    assert results.table("spectrum/spectrum")["acceleration"] == pytest.approx([0, 1])
+
+
+@pytest.mark.parametrize("divide", [1, 3])
+def test_a_beam_whose_nodes_only_turn(divide):
+    deck = COLUMN.format(roll=30, density=8).replace("1 fixed", "1 ux uy uz ry\n2 pinned")
+    deck += f"LOADS\nuniform 1 wx=1\n{DESIGN}divide={divide}\nharmonic frequencies=0 divide={divide}"
+    results = solve(deck)
+    spectrum, harmonic = (outcome.summary[0] for outcome in results.outcomes)
+    assert "in element 1, at x/L = 0.5" in spectrum
+    assert f"ux = {5 * 4**4 / (384 * 400):.6g} in element 1, at x/L = 0.5" in harmonic
+    assert results.table("harmonic/default/amplitudes")["rz@1"] == pytest.approx([4**3 / (24 * 400)])
+
+
+def test_a_free_body_shaken_slowly_moves_as_its_mass():
+    deck = COLUMN.format(roll=0, density=8).replace("1 fixed", "") + "LOADS\n2 Fy=1\nANALYSIS\n"
+    found = solve(deck + "harmonic frequencies=1e-5 damping=0.05 record=uy@2").table("harmonic/default/amplitudes")
+    assert found["uy@2"] == pytest.approx([1 / (3.2 * (2e-5 * np.pi) ** 2)], rel=1e-8)
+
+
 def test_undamped_resonance_is_an_error():
     found = failure("STOREYS\n1 height=1 mass=1 k={(2*pi)^2}\nLOADS\n1 Fx=1\nANALYSIS\nharmonic frequencies=1")
     assert found.status == 3

@@ -45,6 +45,7 @@ INITIAL
 """
 RECORD = "record=(ux@3 rz@3 uz@9 vy@9 Mz@2/i Fx@7)"
 OSCILLATOR = "NODES\n1 0 0\nSPRINGS\n1 1 ground kx=400\nMASSES\n1 mx=1\n"
+SHIFTED = FRAME.format(density=7) + "LOADS\nsettlement 5 ux=1 function=f\nFUNCTIONS\nf "
 METHODS = ["newmark", "linear-acceleration", "central-difference", "houbolt", "wilson", "bathe", "hht"]
 
 
@@ -300,7 +301,8 @@ def test_an_unstable_step_is_refused_with_one_that_serves(method, limit):
 
 def test_the_stability_limit_of_a_large_model():
     count = 400
-    deck = f"STOREYS\n1:{count} height=1 mass=1 k=1\nANALYSIS\ntransient method=central-difference duration=5 dt="
+    deck = f"STOREYS\n1:{count} height=1 mass=1 k=1\nLOADS\nground x=1\nANALYSIS\n"
+    deck += "transient method=central-difference duration=5 dt="
     assert "use dt=0.999" in str(failure(deck + "1.001"))
     assert not solve(deck + "0.999").warnings
 
@@ -323,7 +325,13 @@ def test_modal_refuses_dashpots_that_couple_its_modes():
         ("table points=(0 0 0.5 1 0.501 1 1 0)", "dt=0.01", None),
         ("constant end=0.004", "dt=0.01", "lasts only 0.004"),
         ("constant", "dt=0.1", "the modes that matter, whose periods go down to about 0.314; use dt=0.0314"),
-        ("constant", "dt=0.1 method=modal", None),
+        ("constant", "dt=0.05 method=modal", None),
+        ("constant", "dt=0.1 method=modal", "may miss the peaks of a period of 0.314; use dt=0.0157"),
+        ("sine omega=0.3", "dt=0.02", None),
+        ("constant start=0.1 end=0.13", "dt=0.01", "lasts only 0.03; use dt=0.0012"),
+        ("constant start=0.095 end=0.135", "dt=0.01", None),
+        ("constant start=5", "dt=0.01", "function f is 0 from t = 0 to 1"),
+        ("constant", "dt=0.01 damping=5", "5% is damping=0.05"),
         ("constant", "dt=0.2 method=houbolt", "two explicit steps"),
     ],
 )
@@ -338,6 +346,7 @@ def test_too_few_modes_are_warned_of():
     assert "only 85.2% of the mass in x" in solve(deck.format("ground x=1", 1)).warnings[0].text
     assert "of the energy" in solve(deck.format("1 Fx=1", 2)).warnings[0].text
     assert not solve(deck.format("ground x=1", 2)).warnings
+    assert "of the energy" in solve(deck.format("ground x=1\n1 Fx=1", 2)).warnings[0].text
 
 
 @pytest.mark.parametrize(
@@ -347,7 +356,8 @@ def test_too_few_modes_are_warned_of():
         (OSCILLATOR + "NODES\n2 1 0\nCONSTRAINTS\nequal 1 2 dofs=ux\nINITIAL\n2 ux=1\n", "set its master"),
         (OSCILLATOR + "INITIAL\n1 uy=1\n", "uy of node 1 cannot start"),
         (OSCILLATOR + "LOADS\n1 Fy=1\n", "node 1 in uy"),
-        (FRAME.format(density=7) + "LOADS\nsettlement 5 ux=1 function=wave\n", "mass=lumped"),
+        (SHIFTED + "table points=(0 0 0.5 1 2 1)\n", "changes speed abruptly at t = 0.5"),
+        (SHIFTED + "constant start=0.2\n", "jumps at t = 0.2"),
     ],
 )
 def test_refusals(deck, phrase):
@@ -369,6 +379,88 @@ def test_a_support_that_moves_in_time():
     t = table["time"]
     assert table["ux@1"] == pytest.approx(0.4 * (np.sin(10 * t) - 0.5 * np.sin(20 * t)), abs=1e-12)
     assert table["vx@0"] == pytest.approx(3 * np.cos(10 * t))
+
+
+@pytest.mark.parametrize("mass", ["consistent", "lumped"])
+@pytest.mark.parametrize(
+    ("options", "tolerance"),
+    [("method=modal damping=0.1", 1e-8), ("method=modal rayleigh=(0 0.004)", 1e-8), ("rayleigh=(0 0.004)", 1e-3)],
+)
+def test_moving_every_support_is_shaking_the_ground(mass, options, tolerance):
+    def forces(load):
+        deck = f"{FRAME.format(density=7)}path polynomial coefficients=(0 0 0 1 -2)\n"
+        deck += f"its-acceleration polynomial coefficients=(0 6 -24)\nLOADS\n{load}\nANALYSIS\n"
+        record = "record=(Fx@7 Mz@2/i T@3 rz@3)"
+        return history(solve(f"{deck}transient dt=0.001 duration=0.5 mass={mass} {options} {record}"))
+
+    moved = forces("settlement (7 5) ux=1 uz=0.5 function=path")
+    assert_columns_close(moved, forces("ground x=1 z=0.5 function=its-acceleration"), tolerance)
+
+
+def test_a_support_that_follows_a_table_pulls_on_a_dashpot():
+    deck = """
+    STOREYS
+      1 height=3 mass=1 k=400
+    SPRINGS
+      1 0 1 cx=6
+    FUNCTIONS
+      ramp table points=(0 0 0.1 0 0.33 1 2 1)
+    LOADS
+      settlement 0 ux=1 function=ramp
+    ANALYSIS
+      transient method=modal dt=0.05 duration=1 record=ux@1
+    """
+    table = solve(deck).table("transient/default/history")
+
+    def rates(t, y):
+        return [y[1], 400 * (np.interp(t, [0.1, 0.33], [0, 1]) - y[0]) + 6 * ((0.1 < t < 0.33) / 0.23 - y[1])]
+
+    expected = solve_ivp(rates, (0, 1), [0, 0], t_eval=table["time"], rtol=1e-10, atol=1e-12, max_step=0.01).y[0]
+    assert table["ux@1"] == pytest.approx(expected, abs=1e-7)
+
+
+def test_modal_refuses_a_dashpot_with_no_mass_that_no_mode_moves():
+    deck = f"{OSCILLATOR}NODES\n2 0 0\nSPRINGS\n2 2 ground kx=10 cx=3\nLOADS\n2 Fx=1\nANALYSIS\n"
+    assert "method=newmark" in str(failure(deck + "transient method=modal times=0.1"))
+
+
+@pytest.mark.parametrize("row", ["transient dt=0.01 duration=1", "harmonic frequencies=1"])
+def test_a_ratio_of_damping_needs_modes(row):
+    deck = f"{OSCILLATOR}NODES\n2 0 0\nSPRINGS\n2 1 2 cx=3\nLOADS\n1 Fx=1\nANALYSIS\n{row} damping=0.02"
+    assert "give rayleigh=" in str(failure(deck))
+
+
+def test_a_growth_that_has_ended_does_not_overflow_later():
+    deck = f"{OSCILLATOR}FUNCTIONS\nf exponential rate=50 end=0.1\nLOADS function=f\n1 Fx=1\nANALYSIS\n"
+    found = history(solve(deck + "transient method=modal times=100 record=ux@1"))[-1, 0]
+    assert found == pytest.approx((np.exp(2000j) * np.expm1(0.1 * (50 - 20j)) / (50 - 20j)).imag / 20, rel=1e-9)
+
+
+def test_a_slow_load_needs_no_short_step():
+    deck = f"{OSCILLATOR}FUNCTIONS\nf sine omega=0.3 phase={{}}\nLOADS function=f\n1 Fx=1\nANALYSIS\n"
+    assert not solve(deck.format(0) + "transient dt=0.2 duration=20").warnings
+    assert solve(deck.format(90) + "transient dt=0.2 duration=20").warnings
+
+
+@pytest.mark.parametrize(
+    "row", ["transient dt=0.001 duration=0.1", "transient method=modal times=1", "harmonic frequencies=(5 15)"]
+)
+def test_every_method_warns_of_long_elements_and_of_idle_loads(row):
+    beam = "NODES\n1 0 0\n2 8 0\nELEMENTS\n1 frame 1 2 m s\nMATERIALS\nm E=2e8 rho=8\nSECTIONS\ns A=0.01 Iz=1e-4\n"
+    beam += f"SUPPORTS\n1 pinned\n2 uy\nLOADS\nuniform 1 wy=-1\nANALYSIS\n{row}"
+    assert "mode 1 is likely" in solve(beam).warnings[0].text
+    assert not solve(beam + " divide=4").warnings
+    assert "does nothing" in solve(f"{OSCILLATOR}LOADS\nground y=1\nANALYSIS\n{row}").warnings[0].text
+    assert "nothing moves" in solve(f"{OSCILLATOR}ANALYSIS\n{row}").warnings[0].text
+
+
+@pytest.mark.parametrize("row", ["transient dt=0.01 duration=0.02", "spectrum function=f"])
+def test_a_peer_record_left_in_g_is_warned_of(row, tmp_path):
+    (tmp_path / "a.AT2").write_text("PEER\nA TEST\nACCELERATION IN UNITS OF G\nNPTS= 3, DT= .01 SEC\n0 .1 0\n")
+    for scale, count in (("", 1), ("scale=9.81", 0)):
+        deck = f"{OSCILLATOR}FUNCTIONS\nf file path=a.AT2 {scale}\nLOADS function=f\nground x=1\nANALYSIS\n{row}"
+        (tmp_path / "a.inp").write_text(deck)
+        assert command(tmp_path / "a.inp").err.count("nothing scales it") == count
 
 
 def test_steps_factorise_nothing_and_keep_nothing(monkeypatch):

@@ -64,19 +64,25 @@ def _like_mode(system: System, request: Request, case: Case) -> Imperfection:
     # P-delta theory knows axial forces alone, so a lateral-torsional shape would mean nothing to it.
     buckled = buckling_modes(system, request, case, number, "axial" if request.kind == "pdelta" else "full")
     if len(buckled.factors) < number:
-        text = (
-            f"case {case.name} has {counted(len(buckled.factors), 'buckling mode')}, so mode {number} can shape nothing"
-        )
+        text = f"case {case.name} has {counted(len(buckled.factors), 'buckling mode')}, so mode {number} can shape"
+        text += f" nothing; {'choose a lower one' if len(buckled.factors) else 'leave it out with case='}"
         raise AnalysisError(error(text, request.row.at("imperfection")))
     shape = buckled.shapes[-1] / peak(system, buckled.shapes[-1])
-    along = State.displaced(system.unloaded, shape).displacements_along(*station_grid(model, _STATIONS))
+    along = system.structure.at_nodes(shape)[:, :3]
+    if len(model.members):
+        inside = State.displaced(system.unloaded, shape).displacements_along(*station_grid(model, _STATIONS))
+        along = np.vstack([along, inside])
     offsets = np.linalg.norm(along, axis=1)
     if offsets.max() < 1e-6:
         text = f"buckling mode {number} of case {case.name} only twists, so it has no offset to scale; choose another"
         raise AnalysisError(error(text, request.row.at("imperfection")))
-    shape *= size / offsets[first_largest(offsets)]
+    place = first_largest(offsets)
+    shape *= size / offsets[place]
+    axis, member = first_largest(along[place]), (place - len(model.nodes)) // _STATIONS
+    where = f"at node {model.nodes.ids[place]}" if member < 0 else f"in element {model.members.ids[member]}"
+    toward = f"{'+' if size * along[place, axis] > 0 else '-'}{AXES[axis]}"
     remark = (
         f"the shape of buckling mode {number} (factor {buckled.factors[-1]:.6g}), "
-        f"with a largest offset of {measured(size, Quantity.LENGTH, model)}"
+        f"with a largest offset of {measured(abs(size), Quantity.LENGTH, model)} {where}, toward {toward}"
     )
     return Imperfection(system.structure.at_nodes(shape), system.structure.at_segments(shape), remark)

@@ -6,27 +6,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from fea.analyses.accuracy import report_accuracy
+from fea.analyses.accuracy import percent, report_accuracy
+from fea.analyses.dynamics.doubts import unscaled_record
 from fea.analyses.dynamics.excitation import signal_of
+from fea.analyses.dynamics.farthest import describe_farthest
 from fea.analyses.dynamics.superposition import describe_captured, lacking_mass
 from fea.analyses.modes import Modes, converged_modes
 from fea.analyses.remarks import describe_system, measured
 from fea.analyses.workspace import Workspace
-from fea.arrays import Floats, Ints, Sparse, first_largest
+from fea.arrays import Floats, Ints, Sparse
 from fea.assembly.responses import Responses
 from fea.assembly.state import State
 from fea.errors import InputError, error, warning
-from fea.model.directions import AXES, DOFS
+from fea.model.directions import AXES
 from fea.model.loading import Function
 from fea.model.model import Request
 from fea.results.results import Outcome, Part, Shape
 from fea.results.standard import Tables, station_grid
 from fea.results.table import Quantity, Table, without_noise
 from fea.solvers.response_spectrum import combine, pseudo_accelerations
+from fea.text.words import listed
 
 # In seconds.
 _PERIODS = np.concatenate([[0], np.arange(5, 50, 2.5) / 100, np.arange(10, 40) / 20, np.arange(8, 21) / 4])
 _MATTERS = 0.05  # of the mass
+_UNBALANCED = 0.02  # of the base shear
 
 
 def run(workspace: Workspace, outcome: Outcome) -> None:
@@ -52,8 +56,17 @@ def run(workspace: Workspace, outcome: Outcome) -> None:
     def of(operator: Sparse) -> Floats:
         return combined(operator @ peaks).reshape(-1, 6)
 
-    base = (responses.reactions @ peaks).reshape(-1, 6, len(modes))[:, :3].sum(axis=0)
+    # The inertia of all mass. The elastic reactions lack that which a consistent matrix shares with the supports.
+    base = modes.participation.T * modes.participation[:, axis] * accelerations
     shears, nodal = combined(base), of(responses.displacements)
+    elastic = combined((responses.reactions @ peaks)[axis::6].sum(axis=0, keepdims=True))[0]
+    if shears[axis] - elastic > _UNBALANCED * shears[axis] > 1e-12 * modes.of.free_mass.max() * accelerations.max():
+        text = (
+            f"{request.name}: the reactions, and the shears beside them, lack {percent(1 - elastic / shears[axis])} of "
+            "the base shear, which is the inertia of mass that elements share with the supports; "
+            "divide frame members further, or use mass=lumped"
+        )
+        outcome.warnings.append(warning(text, request.row.at()))
     outcome.parts.append(_mode_table(request, modes, accelerations, np.abs(base[axis])))
     outcome.parts += _accuracy(workspace, outcome, modes, axis)
     make = Tables(model, request.name, float(np.abs(base).sum()))
@@ -83,11 +96,8 @@ def run(workspace: Workspace, outcome: Outcome) -> None:
 
     caption = f"{request['combine'].upper()} of {len(modes)} modes, along {AXES[axis]}"
     outcome.shapes.append(Shape(tables[1].name, "magnitude", caption, nodal, displacements, forces))
-    node, direction = divmod(first_largest(nodal[:, :3]), 3)
-    outcome.summary.append(
-        f"base shear {measured(shears[axis], Quantity.FORCE, model)}; largest displacement {DOFS[direction]} = "
-        f"{measured(nodal[node, direction], Quantity.LENGTH, model)} at node {model.nodes.ids[node]}"
-    )
+    where = describe_farthest(system.structure, nodal, combined(responses.inside @ peaks))
+    outcome.summary.append(f"base shear {measured(shears[axis], Quantity.FORCE, model)}; largest displacement {where}")
 
 
 def _accelerations(workspace: Workspace, outcome: Outcome, periods: Floats) -> Floats:
@@ -96,12 +106,14 @@ def _accelerations(workspace: Workspace, outcome: Outcome, periods: Floats) -> F
     function = request.function
     assert function is not None  # the option is required
     if (request["input"] or ("record" if function.is_record else "spectrum")) == "spectrum":
-        return request["scale"] * _read_off(outcome, function, periods)
+        return np.abs(request["scale"] * _read_off(outcome, function, periods))
     record = signal_of(function)
     if not 0 < record.window[1] < np.inf:
         raise InputError(
             error(f"as a record, function {function.name} needs an end= after t = 0", request.row.at("function"))
         )
+    if "scale" not in request and (cause := unscaled_record(function, 1.0)):
+        outcome.warnings.append(warning(f"{request.name}: {cause}", request.row.at("function")))
     units = workspace.model.units
     shown = np.unique(request["periods"] or _PERIODS / ((units and units.seconds) or 1.0))
     found = abs(request["scale"]) * pseudo_accelerations(record, np.append(periods, shown), request["damping"])
@@ -120,14 +132,24 @@ def _read_off(outcome: Outcome, function: Function, periods: Floats) -> Floats:
     request, signal = outcome.request, signal_of(function)
     if "periods" in request:
         raise InputError(error("periods= goes with a record; add input=record", request.row.at("periods")))
-    if function.points is None:
-        return signal.at(periods)
-    at, values = function.points.T
-    if values.min() < 0 < values.max():
+    outside = np.flatnonzero((periods < function.start) | (periods > function.end))
+    if len(outside):
+        text = (
+            f"{request.name}: start= and end= of function {function.name} are periods here, and give no acceleration "
+            f"to mode{'s' * (len(outside) > 1)} {listed([str(k + 1) for k in outside])}"
+        )
+        outcome.warnings.append(warning(text, request.row.at("function")))
+    values = signal.outline(periods.max()) if function.points is None else function.points[:, 1]
+    if values.min() < 0 < values.max() or function.rate.imag:
         text = f"function {function.name} changes sign, which a spectrum cannot; for a record, add input=record"
         raise InputError(error(text, request.row.at("function")))
+    if function.points is None:
+        return signal.at(periods)
+    at = function.points[:, 0]
     shown, first = np.unique(at, return_index=True)
-    cells = np.abs(request["scale"] * function.scale * values)[first, None]
+    cells = np.abs(request["scale"] * function.scale * values * (at >= function.start) * (at <= function.end))[
+        first, None
+    ]
     outcome.parts.append(
         Table(f"{request.name}/spectrum", {"period": shown}, ("acceleration",), cells, (Quantity.ACCELERATION,))
     )

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from fea import limits
-from fea.analyses.dynamics.excitation import Excitation, excitation_of, initial_state
+from fea.analyses.dynamics.doubts import MeshCheck, doubts_of_loads
+from fea.analyses.dynamics.excitation import excitation_of, initial_state
 from fea.analyses.dynamics.recorder import Recorder
-from fea.analyses.dynamics.setup import Damping, choose_damping, prepare
+from fea.analyses.dynamics.setup import Damping, choose_damping, modes_to_superpose, prepare
 from fea.analyses.dynamics.stepping import Run, Stepper
-from fea.analyses.dynamics.superposition import Superposition
-from fea.analyses.modes import Vibrating
+from fea.analyses.dynamics.superposition import Superposition, excited_shares
+from fea.analyses.dynamics.supports import with_support_rates
 from fea.analyses.remarks import measured
 from fea.analyses.system import System
 from fea.analyses.workspace import Workspace
 from fea.arrays import Floats, largest
-from fea.assembly.mass import dashpot_matrix
 from fea.errors import InputError, Message, error, warning
 from fea.model.directions import DOFS, VELOCITIES
 from fea.model.model import Request
@@ -34,27 +35,32 @@ def run(workspace: Workspace, outcome: Outcome) -> None:
     times = _times(request)
     vibrating = prepare(workspace, outcome)
     system = vibrating.system
-    modes = vibrating.modes(request["modes"], with_accuracy=False) if request["method"] == "modal" else None
+    modes = modes_to_superpose(vibrating) if request["method"] == "modal" else None
     damping = choose_damping(vibrating, outcome, modes)
     method = Superposition(modes, damping) if modes else Stepper(vibrating, damping)
     initial = initial_state(system)
     span = f"{counted(len(times) - 1, 'step')}, to t = {measured(times[-1], Quantity.TIME, model)}."
     outcome.parts.insert(1, " ".join([span, *method.remarks]))
     outcome.warnings += method.warnings + _overridden(system, method.condensation, initial)
-    peaks = []
+    peaks, mesh_check, until = [], MeshCheck(vibrating), float(times[-1])
     for case in request.cases:
         prefix = f"{request.name}/{case.name}"
         excitation = excitation_of(vibrating, case)
-        _refuse_moving_supports(vibrating, damping, excitation)
-        outcome.warnings += method.doubts(prefix, excitation, initial)
+        loads, signals = with_support_rates(vibrating, damping, modes, excitation, until)
+        outcome.warnings += doubts_of_loads(vibrating, prefix, excitation, initial, until)
+        period = method.shortest_that_matters(excitation, initial, until)
+        outcome.warnings += method.doubts(prefix, excitation, initial, period)
+        mesh_check.take(2 * np.pi / period, partial(excited_shares, excitation, initial, until))
         recorder = Recorder(system, request, excitation.responses, prefix, times)
-        for some, coordinates in _respond(system, method, damping, excitation, initial, times, recorder.orders):
-            recorder.take(some, coordinates)
+        for some, coordinates in _respond(system, method, damping, loads, signals, initial, times, recorder.orders):
+            # The settlements' rates come last, and move nothing by themselves.
+            recorder.take(some, [each[: system.size + len(excitation.patterns)] for each in coordinates])
             workspace.progress(prefix, int(np.searchsorted(times, some[-1])), len(times) - 1)
         outcome.parts.append(Heading(f"Case {case.name}"))
         outcome.parts += ["Motion is relative to the ground."] * excitation.shakes_ground
         size, where = recorder.write(outcome)
         peaks.append((size, f"largest displacement {where}, case {case.name}"))
+    mesh_check.report(outcome)
     outcome.summary += [max(peaks, key=lambda peak: peak[0])[1]] if peaks else []
 
 
@@ -73,15 +79,15 @@ def _respond(
     system: System,
     method: Stepper | Superposition,
     damping: Damping,
-    excitation: Excitation,
+    loads: Floats,
+    signals: list[Signal],
     initial: Floats,
     times: Floats,
     orders: int,
 ) -> Iterator[Run]:
     """The method moves the masses. What loads on massless motions add is known in closed form."""
-    signals = excitation.signals
-    yielded = method.condensation.yielding(excitation.loads)
-    loads = excitation.loads - system.stiffness.apply(yielded)
+    yielded = method.condensation.yielding(loads)
+    loads = loads - system.stiffness.apply(yielded)
     lagging = _lagging(signals, times, damping.rayleigh[1]) if damping.rayleigh[1] and yielded.any() else None
     done = 0
     for some, moved in method.runs(loads, signals, initial, times, orders):
@@ -102,21 +108,6 @@ def _lagging(signals: list[Signal], times: Floats, lag: float) -> list[Floats]:
     runs = list(sliders.respond(times, np.zeros(count), np.zeros(count)))
     value, rate = (np.hstack([each[k] for each in runs]) for k in (2, 3))
     return [value, rate, (sampled(signals, times, 1) - rate) / lag]
-
-
-def _refuse_moving_supports(vibrating: Vibrating, damping: Damping, excitation: Excitation) -> None:
-    """A settlement that varies would act through its velocity and acceleration, which a table does not have."""
-    system = vibrating.system
-    for pattern, function in zip(excitation.patterns, excitation.functions, strict=True):
-        if function is None or not pattern.imposed.any():
-            continue
-        coupled = (vibrating.full_mass + dashpot_matrix(system.structure)) @ pattern.imposed
-        if damping.rayleigh[1] or (system.basis.T @ coupled).any():
-            text = (
-                f"a settlement that follows function {function.name} would also act through mass or damping; use "
-                "mass=lumped with no dashpot there and no damping in proportion to stiffness, or a ground row"
-            )
-            raise InputError(error(text, vibrating.request.row.at()))
 
 
 def _overridden(system: System, condensation: Condensation, initial: Floats) -> list[Message]:

@@ -16,7 +16,10 @@ from fea.assembly.freedoms import Freedoms
 from fea.assembly.sparse import diagonal, from_triplets, node_dofs, picking, stacked
 from fea.assembly.state import Applied, State
 from fea.assembly.structure import Structure
+from fea.elements.beams import shape_matrices
 from fea.model.model import Probe
+
+_INSIDE = (0.5, 1.0)  # of each segment
 
 
 class Responses:
@@ -52,6 +55,19 @@ class Responses:
         """One row for each storey."""
         under, over = 6 * self._structure.model.storeys.floors.T
         return self.displacements[over] - self.displacements[under]
+
+    @property
+    def inside(self) -> Sparse:
+        """Three rows, the global translations, for each of `places_inside`."""
+        structure, mesh = self._structure, self._structure.mesh
+        local = np.stack([shape_matrices(mesh.beams, np.full(len(mesh), at))[:, :3] for at in _INSIDE], axis=1)
+        blocks = (structure.geometry.axes[mesh.member, None].swapaxes(2, 3) @ local).reshape(-1, 3 * len(_INSIDE), 12)
+        count, rows, _ = blocks.shape
+        at = np.arange(count * rows).reshape(count, rows, 1), np.arange(12 * count).reshape(count, 1, 12)
+        shapes = from_triplets(*at, blocks, (count * rows, 12 * count)) @ structure.to_segments
+        places = places_inside(structure)
+        locked = [state.displacements_along(*places) if count else np.zeros(0) for state in self._locked]
+        return _beside(shapes @ self.full[:, : self._size], locked)
 
     def internal_forces(self, member: Ints, station: Floats) -> Sparse:
         """Inertia acts at the mesh's nodes, so between two of them only a pattern's own loads bend the lines."""
@@ -98,6 +114,14 @@ class Responses:
                 source = reactions if reactions is not None and probe.what == "reaction" else self.displacements
                 rows.append(source[[6 * probe.index + probe.direction]])
         return stacked(*rows)
+
+
+def places_inside(structure: Structure) -> tuple[Ints, Floats]:
+    """The member and x/L of the middle and the end of every segment."""
+    mesh = structure.mesh
+    distance = mesh.start[:, None] + mesh.length[:, None] * _INSIDE
+    station = distance / structure.model.members.length[mesh.member, None]
+    return mesh.member.repeat(len(_INSIDE)), station.ravel().clip(max=1.0)
 
 
 def _just_before(state: State, member: Ints, distance: Floats) -> Floats:

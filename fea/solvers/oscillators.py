@@ -69,14 +69,16 @@ class Oscillators:
         q, v = np.zeros((2, len(kind), len(large)))
         for signal, load in zip(self.signals, self.loads.T, strict=True):
             local = signal.expanded(edges[:-1], (edges[:-1] + edges[1:]) / 2)
-            if not local.any():
+            on = np.flatnonzero(local.any(axis=1))  # over a long step outside its window, a growth would overflow
+            if not len(on):
                 continue
+            used, which = np.unique(kind[on], return_inverse=True)
             points = np.column_stack([np.full((len(large), signal.terms), signal.rate), large, small])
-            table = divided_differences(points, lengths)
+            table = divided_differences(points, lengths[used])
             for k in range(signal.terms):
                 on_one, on_both = np.moveaxis(table[..., signal.terms - 1 - k, -2:], -1, 0) * math.factorial(k) * load
-                q += (local[:, k, None] * on_both[kind]).real
-                v += (local[:, k, None] * (on_one + small * on_both)[kind]).real
+                q[on] += (local[on, k, None] * on_both[which]).real
+                v[on] += (local[on, k, None] * (on_one + small * on_both)[which]).real
         return q, v
 
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial import polynomial
 
-from fea.arrays import Bools, Complexes, Floats
+from fea.arrays import Bools, Complexes, Floats, largest
 
 _EDGE = 1e-12  # 6 · 0.1 must still lie inside a window that ends at 0.6
 
@@ -60,7 +60,39 @@ class Signal:
             piece = lasting[np.maximum(found, 0)]
             slope = (values[piece + 1] - values[piece]) / (times[piece + 1] - times[piece])
             local[on, 0], local[on, 1] = values[piece] + slope * (starts[on] - times[piece]), slope
-        return self.scale * local
+        return np.asarray(self.scale * local, dtype=complex)
+
+    def derivative(self) -> Signal:
+        """Between the break points."""
+        if self.points is None:
+            known = np.array(self.coefficients, dtype=complex)
+            return replace(
+                self, coefficients=tuple(self.rate * known + np.append(known[1:] * np.arange(1, len(known)), 0))
+            )
+        times, values = self.points.T
+        piece = np.flatnonzero(np.diff(times) > 0)
+        slopes = np.diff(values)[piece] / np.diff(times)[piece]
+        ends = np.column_stack([times[piece], times[piece + 1]]).ravel()
+        return replace(self, points=np.column_stack([ends, slopes.repeat(2)]))
+
+    def jumps(self, until: float) -> tuple[Floats, Floats]:
+        """t = 0 and the later break points before `until`, and the change across each; before t = 0 all is 0."""
+        edges = np.unique(np.clip(np.append(self.breaks, [0.0, until]), 0.0, until))
+        middles = (edges[:-1] + edges[1:]) / 2
+        after, before = (self.expanded(at, middles)[:, 0].real for at in (edges[:-1], edges[1:]))
+        return edges[:-1], after - np.append(0.0, before)[:-1]
+
+    def outline(self, until: float) -> Floats:
+        """Enough of its values from t = 0 to `until` to tell its size."""
+        first, last = np.clip(self.window, 0.0, until)
+        spread = first + (last - first) * np.append(np.arange(200) * 0.618034 % 1, 1.0)  # in step with no period
+        return self.at(np.append(spread, np.clip(self.breaks, first, last)))
+
+    def excites(self, omega: Floats, until: float) -> Bools:
+        """Whether it may set these frequencies vibrating by over 3% of their static response."""
+        rate = self.derivative()
+        bends = max(np.abs(rate.jumps(until)[1]).sum(), largest(rate.outline(until)))
+        return omega * (np.abs(self.jumps(until)[1]).sum() - 0.03 * largest(self.outline(until))) + bends > 0
 
     def _is_on(self, times: Floats) -> Bools:
         start, end = self.window

@@ -7,16 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from fea.analyses.accuracy import report_accuracy
+from fea.analyses.mechanisms import MechanismError
 from fea.analyses.modes import Modes, Vibrating, converged_modes
 from fea.analyses.remarks import describe_system, measured
 from fea.analyses.workspace import Workspace
-from fea.arrays import Floats, Sparse
+from fea.arrays import Floats, Sparse, largest
 from fea.assembly.mass import dashpot_matrix
-from fea.errors import AnalysisError, InputError, error
+from fea.errors import AnalysisError, InputError, error, warning
 from fea.model.model import Request
 from fea.model.structure import GROUND
 from fea.results.results import Outcome
 from fea.results.table import Quantity, Table, without_noise
+from fea.solvers.condensation import Condensation
 from fea.text.words import counted
 
 _MODES_SHOWN = 12
@@ -58,6 +60,28 @@ def is_modal_damping(request: Request) -> bool:
     return by_modes and bool(request["damping"]) and "rayleigh_modes" not in request
 
 
+def modes_to_superpose(vibrating: Vibrating) -> Modes:
+    """The modes that the request asks for, unless they cannot describe what a dashpot does."""
+    request, system = vibrating.request, vibrating.system
+    dashpots = system.reduce(dashpot_matrix(system.structure))
+    if dashpots.nnz and request.kind == "transient":
+        system.refuse_massless_mechanism(vibrating.mass + dashpots)
+        massless = Condensation(system.stiffness, vibrating.mass).massless
+        if massless.shape[1] and largest((dashpots @ massless).data) > 1e-9 * largest(dashpots.data):
+            text = "method=modal cannot follow a dashpot on a DOF with no mass; use method=newmark"
+            raise InputError(error(text, request.row.at("method")))
+    try:
+        return vibrating.modes(request["modes"], with_accuracy=False)
+    except MechanismError:
+        system.refuse_massless_mechanism(vibrating.mass + dashpots)
+        raise _without_modes(request) from None
+
+
+def _without_modes(request: Request) -> InputError:
+    text = "damping= needs modes, and there are none while only a dashpot holds a DOF with no mass; give rayleigh="
+    return InputError(error(text, request.row.at("damping")))
+
+
 def choose_damping(vibrating: Vibrating, outcome: Outcome, modes: Modes | None = None) -> Damping:
     """Also reports it, with the ratio that it gives each of `modes`, or of the lowest few."""
     request, system = outcome.request, vibrating.system
@@ -65,11 +89,14 @@ def choose_damping(vibrating: Vibrating, outcome: Outcome, modes: Modes | None =
     if not (request["damping"] or any(request["rayleigh"] or ()) or dashpots.nnz):
         outcome.parts.append("There is no damping.")
         return Damping((0.0, 0.0), 0.0, dashpots)
+    if (request["damping"] or 0) > 1:
+        text = f"{request.name}: damping={request['damping']:g} is over critical; it is a ratio, so 5% is damping=0.05"
+        outcome.warnings.append(warning(text, request.row.at("damping")))
     fitted = [int(number) for number in request["rayleigh_modes"] or (1, 2)]
     is_fitted = bool(request["damping"]) and not is_modal_damping(request)
     known = modes
     if known is None or (is_fitted and len(known) < max(fitted)):
-        known = _lowest(vibrating, max(_MODES_SHOWN, *fitted), needed=is_fitted)
+        known = _lowest(vibrating, max(_MODES_SHOWN, *fitted), needed=is_fitted, dashpots=dashpots)
     rayleigh = _fit(request, known, fitted) if is_fitted and known else tuple(request["rayleigh"] or (0.0, 0.0))
     damping = Damping((rayleigh[0], rayleigh[1]), request["damping"] if is_modal_damping(request) else 0.0, dashpots)
     outcome.parts += _described(vibrating, damping)
@@ -78,13 +105,16 @@ def choose_damping(vibrating: Vibrating, outcome: Outcome, modes: Modes | None =
     return damping
 
 
-def _lowest(vibrating: Vibrating, count: int, needed: bool) -> Modes | None:
+def _lowest(vibrating: Vibrating, count: int, needed: bool, dashpots: Sparse) -> Modes | None:
     try:
         return vibrating.modes(count, with_accuracy=False)
-    except AnalysisError:  # as where a dashpot alone holds a massless node: there are no undamped modes
-        if needed:
+    except AnalysisError as failure:  # as where a dashpot alone holds a massless node: there are no undamped modes
+        if not needed:
+            return None
+        if not isinstance(failure, MechanismError):
             raise
-        return None
+        vibrating.system.refuse_massless_mechanism(vibrating.mass + dashpots)
+        raise _without_modes(vibrating.request) from None
 
 
 def _fit(request: Request, modes: Modes, numbers: list[int]) -> tuple[float, float]:

@@ -25,6 +25,7 @@ Run = tuple[Floats, list[Floats]]  # some times; and u, with v and a if they are
 
 _STEPS_AT_ONCE = 50
 _STEPS_A_PERIOD = 10  # at which average acceleration lengthens a period by 3 %
+_STEPS_A_PULSE = 25  # one step too many then adds 4 % to its impulse
 _MATTERS = 0.1  # of the strain energy
 _RITZ_VECTORS = 8
 
@@ -61,11 +62,6 @@ class Stepper:
                     kept[order, k] = value
             yield some, [each.T for each in kept]
 
-    def _time(self, value: float) -> str:
-        """Rounded down, so that the step which a message names does serve."""
-        unit = 10.0 ** (math.floor(math.log10(value)) - 2)
-        return f"{math.floor(value / unit) * unit:.3g}"
-
     def _check_stability(self) -> None:
         integrator, request, dt = self._integrator, self._request, self._dt
         if integrator.limit == math.inf and not integrator.starts_explicitly:
@@ -81,43 +77,45 @@ class Stepper:
                 limit = measured(longest, Quantity.TIME, self._vibrating.system.model)
                 self.remarks.append(f"This method is stable for steps under {limit}.")
             return
-        advice = f"use dt={self._time(longest)} or less, or method=bathe, which is stable at any step"
+        advice = f"use dt={step_text(longest)} or less, or method=bathe, which is stable at any step"
         if not integrator.starts_explicitly:
             text = f"{method} is unstable at dt={dt:g}, as the shortest period is {2 * math.pi / omega:.4g}; {advice}"
             raise InputError(error(text, request.row.at("dt")))
         text = f"{request.name}: {method} starts with two explicit steps, which at dt={dt:g} magnify the highest modes"
-        self.warnings.append(warning(f"{text}; {advice}", request.row.at("dt")))
+        self.warnings.append(warning(f"{text} and may spoil every peak; {advice}", request.row.at("dt")))
 
-    def doubts(self, prefix: str, excitation: Excitation, initial: Floats) -> list[Message]:
-        """Warnings that the step is too coarse for a function, or for the modes that the case excites."""
+    def doubts(self, prefix: str, excitation: Excitation, initial: Floats, period: float) -> list[Message]:
+        """Warnings that the step is too coarse for a function, or for the `period` of `shortest_that_matters`."""
         request, dt = self._request, self._dt
         causes = [
-            f"function {function.name}, {found[0]}; use dt={self._time(found[1] * (1 + 1e-9))} or less"
+            f"function {function.name}, {found[0]}; use dt={step_text(found[1] * (1 + 1e-9))} or less"
             for function, signal in zip(excitation.functions, excitation.signals, strict=True)
             if function and (found := _missed(function, signal, dt, request["duration"]))
         ]
-        period = self._shortest_that_matters(excitation.loads, initial)
         if dt > period / _STEPS_A_PERIOD * (1 + 1e-3):
             causes.append(
                 f"the modes that matter, whose periods go down to about {period:.3g}; "
-                f"use dt={self._time(period / _STEPS_A_PERIOD)} or less, or method=modal"
+                f"use dt={step_text(period / _STEPS_A_PERIOD)} or less, or method=modal"
             )
         return [warning(f"{prefix}: dt={dt:g} is too coarse for {cause}", request.row.at("dt")) for cause in causes]
 
-    def _shortest_that_matters(self, loads: Floats, initial: Floats) -> float:
+    def shortest_that_matters(self, excitation: Excitation, initial: Floats, until: float) -> float:
         """The period under which modes hold a tenth of the energy of a pattern, or of the initial state.
 
         A few Lanczos steps from the static deflection give that spectrum, with no eigenproblem to solve.
+        A mode that a slow function only bends statically does not count.
         """
         system, mass = self._vibrating.system, self._vibrating.mass
         shift = self._request["duration"] ** -2 if system.is_mechanism else 0.0
         factor = factorise(system.stiffness.matrix + shift * mass) if shift else system.factor
         if factor is None:
             return math.inf
-        loads = loads - system.stiffness.apply(self.condensation.yielding(loads))
+        loads = excitation.loads - system.stiffness.apply(self.condensation.yielding(excitation.loads))
         pushes = np.column_stack([loads, system.stiffness.apply(self._motion.relax(initial[0])), mass @ initial[1]])
         shortest = math.inf
-        for push in pushes.T[pushes.any(axis=0)]:
+        for push, signal in zip(pushes.T, [*excitation.signals, Signal(), Signal()], strict=True):
+            if not push.any():
+                continue
             basis = factor.forward(push)[:, None] / np.linalg.norm(factor.forward(push))
             images = []
             while True:
@@ -129,16 +127,32 @@ class Stepper:
                 basis = np.column_stack([basis, new / np.linalg.norm(new)])
             mu, vectors = np.linalg.eigh(basis.T @ np.column_stack(images))
             shares = vectors[0] ** 2 * (mu > 1e-12 * mu[-1])  # what has no mass has no period
+            shares[shares > 0] *= signal.excites(mu[shares > 0] ** -0.5, until)
             if shares.sum() > _MATTERS:
                 shortest = min(shortest, 2 * math.pi * math.sqrt(mu[np.searchsorted(shares.cumsum(), _MATTERS)]))
         return shortest
 
 
+def step_text(value: float) -> str:
+    """Rounded down, so that the step which a message names does serve."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return f"{math.floor(value / unit) * unit:.3g}"
+
+
+def _misses_impulse(signal: Signal, start: float, end: float, dt: float) -> bool:
+    """Whether the steps give a pulse an impulse that is more than 5% off."""
+    steps = np.arange(math.floor(start / dt), math.ceil(end / dt) + 2)
+    seen = dt * signal.at(steps.astype(float) * dt) @ np.where(steps, 1.0, 0.5)
+    pieces = signal.at(np.linspace(start, end, 2001, dtype=float)[1::2]) * (end - start) / 1000
+    return bool(abs(seen - pieces.sum()) > 0.05 * np.abs(pieces).sum())
+
+
 def _missed(function: Function, signal: Signal, dt: float, duration: float) -> tuple[str, float] | None:
     """What the steps miss of a function, and the step that would not."""
-    start, end = signal.window
-    if 0 < end - max(start, 0.0) < 2 * dt and end < duration:
-        return f"which lasts only {end - max(start, 0.0):.3g}", (end - max(start, 0.0)) / _STEPS_A_PERIOD
+    start, end = max(signal.window[0], 0.0), signal.window[1]
+    lasts = (end - start) / dt
+    if 0 < lasts < _STEPS_A_PULSE and end < duration and (lasts < 2 or _misses_impulse(signal, start, end, dt)):
+        return f"which lasts only {end - start:.3g}", (end - start) / _STEPS_A_PULSE
     if signal.points is None:
         period = 2 * math.pi / abs(signal.rate) if signal.rate else math.inf
         what = f"whose period is {period:.3g}" if signal.rate.imag else "which changes within a step or two"

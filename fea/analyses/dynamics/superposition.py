@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
+from fea.analyses.dynamics.doubts import energy_shares, no_mass_along
 from fea.analyses.dynamics.excitation import Excitation
 from fea.analyses.dynamics.setup import Damping
-from fea.analyses.dynamics.stepping import Run
+from fea.analyses.dynamics.stepping import Run, step_text
 from fea.analyses.modes import Modes
 from fea.arrays import Floats
 from fea.errors import InputError, Message, error, warning
@@ -20,6 +22,7 @@ from fea.text.words import counted, listed
 
 ENOUGH_MASS = 0.9
 _STEPS_AT_ONCE = 50
+_TIMES_A_PERIOD = 6  # a peak between two of them may be missed by 13 %
 
 
 class Superposition:
@@ -28,7 +31,7 @@ class Superposition:
         self.condensation = Condensation(modes.of.system.stiffness, modes.of.mass)
         self._vectors = _decoupled(modes, damping)
         self._damping = damping.of_modes(modes.omega, self._vectors)
-        self.remarks = [describe_captured(modes)]
+        self.remarks = [describe_captured(modes), "Peaks are those at these times, and not between them."]
         self.warnings: list[Message] = []
 
     def runs(self, loads: Floats, signals: list[Signal], initial: Floats, times: Floats, orders: int) -> Iterator[Run]:
@@ -40,13 +43,33 @@ class Superposition:
                 part = slice(begin, begin + _STEPS_AT_ONCE)
                 yield some[part], [vectors @ each[:, part] for each in modal[:orders]]
 
-    def doubts(self, prefix: str, excitation: Excitation, initial: Floats) -> list[Message]:
+    def doubts(self, prefix: str, excitation: Excitation, initial: Floats, period: float) -> list[Message]:
+        request, found = self._vibrating.request, self._of_too_few(prefix, excitation, initial)
+        if "dt" in request and request["dt"] > period / _TIMES_A_PERIOD:
+            text = (
+                f"{prefix}: each value is exact, but dt={request['dt']:g} may miss the peaks of a period of "
+                f"{period:.3g}; use dt={step_text(period / 20)} or less, and every= to thin the history"
+            )
+            found.append(warning(text, request.row.at("dt")))
+        return found
+
+    def shortest_that_matters(self, excitation: Excitation, initial: Floats, until: float) -> float:
+        """The period under which the excited modes hold half of a pattern's energy, or of the initial one."""
+        over = excited_shares(excitation, initial, until, self._modes)[::-1].cumsum(axis=0) > 0.5
+        omega = self._modes.omega[::-1][over.any(axis=1)].max(initial=0.0)
+        return 2 * math.pi / omega if omega else math.inf
+
+    def _of_too_few(self, prefix: str, excitation: Excitation, initial: Floats) -> list[Message]:
         modes, request = self._modes, self._vibrating.request
         if len(modes) == len(self.condensation.heavy):
             return []
         shaken = np.any([pattern.loads.ground for pattern in excitation.patterns] or np.zeros((1, 3)), axis=0)
-        causes = [lacking_mass(modes, axis) for axis in np.flatnonzero(shaken).tolist()]
-        if not shaken.any() and (share := self._share_of_energy(excitation.loads, initial)) < ENOUGH_MASS:
+        causes = [lacking_mass(modes, k) for k in np.flatnonzero(shaken).tolist() if not no_mass_along(modes.of, k)]
+        grounds = np.array([pattern.loads.ground for pattern in excitation.patterns]).reshape(-1, 3)
+        shaking = self._vibrating.ground_loads @ grounds.T
+        others = excitation.loads + shaking
+        others *= np.abs(others) > 1e-9 * np.abs(shaking)
+        if (share := self._share_of_energy(others, initial)) < ENOUGH_MASS:
             causes.append(
                 f"the modes hold only {share:.0%} of the energy of a load or of the initial state; raise modes="
             )
@@ -66,6 +89,14 @@ class Superposition:
         return min((part / total for part, total in zip(held, whole, strict=True) if total > 0), default=1.0)
 
 
+def excited_shares(excitation: Excitation, initial: Floats, until: float, modes: Modes) -> Floats:
+    """`energy_shares`, but for the modes that a slow function only bends statically."""
+    shares = energy_shares(modes, excitation.loads, initial)
+    for column, signal in zip(shares.T, excitation.signals, strict=False):
+        column *= signal.excites(modes.omega, until)
+    return shares
+
+
 def describe_captured(modes: Modes) -> str:
     free, shares = modes.of.free_mass, modes.mass_shares.sum(axis=0)
     captured = [
@@ -78,8 +109,8 @@ def describe_captured(modes: Modes) -> str:
 
 
 def lacking_mass(modes: Modes, axis: int) -> str | None:
-    if modes.of.free_mass[axis] <= 1e-12 * modes.of.free_mass.max():
-        return f"no mass is free to move in {AXES[axis]}, so the ground motion does nothing"
+    if cause := no_mass_along(modes.of, axis):
+        return cause
     share = float(modes.mass_shares[:, axis].sum())
     if share >= ENOUGH_MASS:
         return None
