@@ -1,8 +1,14 @@
 // Reading the page's data, and the small tools that every pane needs.
 
 const COLOURS = {
-  ink: "#1f2933", quiet: "#616e7c", faint: "#c3cad2", positive: "#1769aa", negative: "#d1491f",
-  support: "#2e7d5b", spring: "#8456b0", load: "#c62f2f",
+  ink: "#1f2933",
+  quiet: "#616e7c",
+  faint: "#c3cad2",
+  positive: "#1769aa",
+  negative: "#d1491f",
+  support: "#2e7d5b",
+  spring: "#8456b0",
+  load: "#c62f2f",
 };
 const PLOT_CONFIG = {
   displaylogo: false,

@@ -29,16 +29,24 @@ const charts = {
     for (const old of holder.children) Plotly.purge(old);
     holder.replaceChildren(...graphs.map(() => document.createElement("div")));
     graphs.forEach((graph, k) => {
-      const axis = (text) => ({ title: { text: plain(text) }, exponentformat: "e", automargin: true, zerolinecolor: COLOURS.quiet });
+      const axis = (text) => ({
+        title: { text: plain(text) },
+        exponentformat: "e",
+        automargin: true,
+        zerolinecolor: COLOURS.quiet,
+      });
       const layout = {
         xaxis: { ...axis(graph.xTitle), autorange: graph.isReversed ? "reversed" : true },
-        yaxis: { ...axis(graph.yTitle), type: graph.isLog ? "log" : "linear", dtick: graph.yStep },
+        yaxis: { ...axis(graph.yTitle), type: graph.isLog ? "log" : "linear", dtick: graph.isLog ? 1 : graph.yStep },
         colorway: CURVE_COLOURS,
         showlegend: true,
         legend: { orientation: "h", y: 1.02, yanchor: "bottom" },
         margin: { t: 40, r: 30, b: 50 },
       };
-      Plotly.newPlot(holder.children[k], graph.curves.map(curveTrace), layout, { ...PLOT_CONFIG, modeBarButtons: [["toImage", "resetScale2d"]] });
+      Plotly.newPlot(holder.children[k], graph.curves.map(curveTrace), layout, {
+        ...PLOT_CONFIG,
+        modeBarButtons: [["toImage", "resetScale2d"]],
+      });
     });
   },
 };

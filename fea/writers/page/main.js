@@ -17,7 +17,8 @@ for (const tab of document.querySelectorAll("[data-pane]")) tab.onclick = () => 
 element("tab-charts").hidden = !data.charts.length;
 
 const problems = data.problems.map((text) => `Failed: ${text}`);
-if (data.warnings) problems.push(`${data.warnings} warning${data.warnings > 1 ? "s" : ""}: see the overview, under Tables.`);
+if (data.warnings)
+  problems.push(`${data.warnings} warning${data.warnings > 1 ? "s" : ""}: see the overview, under Tables.`);
 const hasWebGL = Boolean(document.createElement("canvas").getContext("webgl"));
 if (!hasWebGL) problems.push("This browser has WebGL turned off, so it cannot show the structure.");
 element("tab-viewer").hidden = !hasWebGL;

@@ -31,7 +31,8 @@ const tables = {
   },
 
   draw() {
-    const words = (text) => (text.toLowerCase().match(/"[^"]*"|[^\s,]+/g) ?? []).map((word) => word.replaceAll('"', ""));
+    const words = (text) =>
+      (text.toLowerCase().match(/"[^"]*"|[^\s,]+/g) ?? []).map((word) => word.replaceAll('"', ""));
     const keys = this.isTable ? words(element("key").value) : [];
     const found = keys.length ? this.rows.filter((row) => keys.includes(words(row)[0])) : this.rows;
     element("rows").textContent = found.slice(0, this.limit).join("\n");

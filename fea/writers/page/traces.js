@@ -4,8 +4,19 @@ const structure = data.structure;
 const POINTS = unpacked(structure.points);
 const GAP = -1;
 const WEIGHT = structure.isCrowded ? 0.45 : 1;
-const BY_SIGN = [[0, "#9c2a08"], [0.25, "#ee8a55"], [0.5, "#d5d8dc"], [0.75, "#5aa5dc"], [1, "#0b4577"]];
-const BY_SIZE = [[0, "#a9c4dc"], [0.33, "#2a7fc1"], [0.67, "#5b3f9e"], [1, "#d1491f"]];
+const BY_SIGN = [
+  [0, "#9c2a08"],
+  [0.25, "#ee8a55"],
+  [0.5, "#d5d8dc"],
+  [0.75, "#5aa5dc"],
+  [1, "#0b4577"],
+];
+const BY_SIZE = [
+  [0, "#a9c4dc"],
+  [0.33, "#2a7fc1"],
+  [0.67, "#5b3f9e"],
+  [1, "#d1491f"],
+];
 const SUPPORT_SYMBOLS = { fixed: "square", pinned: "diamond", roller: "circle-open", other: "square-open" };
 
 const pointOf = (array, index) => [array[3 * index], array[3 * index + 1], array[3 * index + 2]];
@@ -24,14 +35,16 @@ function columns(points) {
 
 // The same for a path through the structure's points, each moved by `scale` times its entry in `moved`.
 function alongPath(path, moved = POINTS, scale = 0) {
-  return named([0, 1, 2].map((axis) => {
-    const values = new Float32Array(path.length);
-    for (let k = 0; k < path.length; k++) {
-      const at = 3 * path[k] + axis;
-      values[k] = path[k] === GAP ? NaN : POINTS[at] + scale * moved[at];
-    }
-    return values;
-  }));
+  return named(
+    [0, 1, 2].map((axis) => {
+      const values = new Float32Array(path.length);
+      for (let k = 0; k < path.length; k++) {
+        const at = 3 * path[k] + axis;
+        values[k] = path[k] === GAP ? NaN : POINTS[at] + scale * moved[at];
+      }
+      return values;
+    }),
+  );
 }
 
 function trace(coordinates, style, describe) {
@@ -56,7 +69,13 @@ function label(point, text, color) {
 }
 
 function colourScale(colorscale, cmin, cmax) {
-  return { colorscale, cmin, cmax, showscale: true, colorbar: { thickness: 10, len: 0.5, outlinewidth: 0, x: 0.92, tickformat: ".3~g" } };
+  return {
+    colorscale,
+    cmin,
+    cmax,
+    showscale: true,
+    colorbar: { thickness: 10, len: 0.5, outlinewidth: 0, x: 0.92, tickformat: ".6~g" },
+  };
 }
 
 function onMember(member, station) {
@@ -87,16 +106,32 @@ function supportTrace() {
   const { supports, nodes } = structure;
   const points = supports.map((each) => pointOf(POINTS, each.node));
   const describe = (k) => `node ${nodes[supports[k].node]}\nheld in ${supports[k].held}`;
-  return markers(points, COLOURS.support, 7 * WEIGHT, describe, supports.map((each) => SUPPORT_SYMBOLS[each.kind]));
+  return markers(
+    points,
+    COLOURS.support,
+    7 * WEIGHT,
+    describe,
+    supports.map((each) => SUPPORT_SYMBOLS[each.kind]),
+  );
 }
 
 // The global axes, off the lowest corner of the model.
 function triad() {
-  const lowest = [0, 1, 2].map((axis) => POINTS.reduce((low, value, k) => (k % 3 === axis ? Math.min(low, value) : low), 0));
+  const lowest = [0, 1, 2].map((axis) =>
+    POINTS.reduce((low, value, k) => (k % 3 === axis ? Math.min(low, value) : low), 0),
+  );
   const origin = plus(lowest, [1, 0.4, 0], -0.09 * structure.size);
-  const tips = (structure.isPlane ? [0, 1] : [0, 1, 2]).map((axis) => plus(origin, unitVector(axis), 0.04 * structure.size));
-  const style = { mode: "lines+text", text: tips.flatMap((_, axis) => ["", "XYZ"[axis], ""]), textfont: { size: 11, color: COLOURS.quiet } };
-  return { ...lines(columns(tips.flatMap((tip) => [origin, tip, null])), COLOURS.quiet, 2), ...style };
+  const tip = (axis, length) => plus(origin, unitVector(axis), length * structure.size);
+  const axes = structure.isPlane ? [0, 1] : [0, 1, 2];
+  const text = axes.flatMap((axis) => ["", "", "", "XYZ"[axis], ""]);
+  const style = {
+    mode: "lines+text",
+    text,
+    textposition: "middle center",
+    textfont: { size: 11, color: COLOURS.quiet },
+  };
+  const points = axes.flatMap((axis) => [origin, tip(axis, 0.04), null, tip(axis, 0.06), null]);
+  return { ...lines(columns(points), COLOURS.quiet, 2), ...style };
 }
 
 function idLabels() {
@@ -109,18 +144,29 @@ function idLabels() {
 function modelScene() {
   const nodes = structure.nodes.map((_, k) => pointOf(POINTS, k));
   const held = new Map(structure.supports.map((each) => [each.node, `\nheld in ${each.held}`]));
-  const place = (k) => plus(nodes[k], structure.centre).slice(0, structure.isPlane ? 2 : 3)
-    .map((value) => figures(Math.abs(value) < 1e-6 * structure.size ? 0 : value, 6)).join(", ");
+  const place = (k) =>
+    plus(nodes[k], structure.centre)
+      .slice(0, structure.isPlane ? 2 : 3)
+      .map((value) => figures(Math.abs(value) < 1e-6 * structure.size ? 0 : value, 6))
+      .join(", ");
   const section = (k) => structure.sections[unpacked(structure.section)[k]];
   const traces = [
     outline(COLOURS.ink, 4),
     lines(separateLines(structure.ties), COLOURS.spring, 1.5, null, { dash: "dot" }),
     markers(nodes, COLOURS.ink, 3.5 * WEIGHT, (k) => `node ${structure.nodes[k]}\nat ${place(k)}${held.get(k) ?? ""}`),
-    markers(structure.members.map((_, k) => onMember(k, 0.5)), COLOURS.quiet, 1.5 * WEIGHT,
-      (k) => `element ${structure.members[k]}\nsection ${section(k)}`),
+    markers(
+      structure.members.map((_, k) => onMember(k, 0.5)),
+      COLOURS.quiet,
+      1.5 * WEIGHT,
+      (k) => `element ${structure.members[k]}\nsection ${section(k)}`,
+    ),
     markers(pointsOf(unpacked(structure.joints)), COLOURS.spring, 5, (k) => structure.jointTexts[k], "circle-open"),
   ];
-  return { traces, labels: [], status: "Drag to turn, scroll to zoom, right-drag to move. Point at anything to read it." };
+  return {
+    traces,
+    labels: [],
+    status: "Drag to turn, scroll to zoom, right-drag to move. Point at anything to read it.",
+  };
 }
 
 function arrowLines(packed) {
@@ -157,11 +203,13 @@ function describeMotion(view, moved, point) {
   const name = nameOfPoint(point);
   const turns = view.rotations && point < structure.nodes.length ? unpacked(view.rotations) : null;
   const noise = 1e-10 * view.reach;
-  const rows = structure.motions.filter(({ index }) => index < 3 || turns).map(({ index, name, unit }) => {
-    const value = index < 3 ? moved[3 * point + index] : turns[3 * point + index - 3];
-    const isNoise = Math.abs(value) * (index < 3 ? 1 : structure.size) < noise;
-    return `${name} = ${measured(isNoise ? 0 : value, hasUnits(view) ? unit : "")}`;
-  });
+  const rows = structure.motions
+    .filter(({ index }) => index < 3 || turns)
+    .map(({ index, name, unit }) => {
+      const value = index < 3 ? moved[3 * point + index] : turns[3 * point + index - 3];
+      const isNoise = Math.abs(value) * (index < 3 ? 1 : structure.size) < noise;
+      return `${name} = ${measured(isNoise ? 0 : value, hasUnits(view) ? unit : "")}`;
+    });
   return name && [name, ...rows].join("\n");
 }
 
@@ -177,8 +225,16 @@ function shapeScene(view, frame, scale, isPlaying) {
     Object.assign(shape.line, { color }, colourScale(BY_SIZE, 0, view.reach));
   }
   const traces = structure.members.length > 1000 ? [shape] : [shape, outline(COLOURS.faint, 2)];
+  if (!structure.members.length && !isPlaying) {
+    const nodes = structure.nodes.map((_, k) => plus(pointOf(POINTS, k), pointOf(moved, k), scale));
+    traces.push(markers(nodes, COLOURS.positive, 5, (k) => describeMotion(view, moved, k)));
+  }
+  const among = view.kind === "history" ? " in any frame" : "";
   const facts = hasUnits(view)
-    ? [`largest displacement ${measured(view.reach, structure.motions[0].unit)}`, `drawn × ${figures(scale, 3)}`]
+    ? [
+        `largest displacement${among} ${measured(view.reach, structure.motions[0].unit)}`,
+        `drawn × ${figures(scale, 3)}`,
+      ]
     : [];
   return { traces, labels: [], path, status: [view.name, ...facts, view.note].filter(Boolean).join("; ") };
 }
@@ -216,7 +272,8 @@ function forceScene(view, force, gain) {
   const greatest = Math.max(...curves.map(largest));
   const [axis, sense] = force.side;
   const rise = structure.isCrowded ? 0 : (gain * sense * 0.85 * structure.unit) / greatest;
-  const pointAt = (k, value) => plus(onMember(member[k], station[k]), pointOf(unpacked(structure.axes), 3 * member[k] + axis), rise * value);
+  const pointAt = (k, value) =>
+    plus(onMember(member[k], station[k]), pointOf(unpacked(structure.axes), 3 * member[k] + axis), rise * value);
   const path = Array.from(member).flatMap((each, k) => (each === member[k + 1] ? [k] : [k, GAP]));
   const describe = (k) => describeForces(view, path[k]);
   const curveLine = (values, width, color = COLOURS.quiet) =>
@@ -227,16 +284,36 @@ function forceScene(view, force, gain) {
     traces.push(curveLine(upper, 2.5));
     Object.assign(traces[0].line, { color }, colourScale(BY_SIGN, -greatest, greatest));
   } else {
-    traces.push(springLines(), curveLine(upper.map(() => 0), 4, COLOURS.ink), ...curves.map((values) => curveLine(values, 2)));
-    traces.push(areaTrace(view, upper, pointAt, 1, COLOURS.positive), areaTrace(view, lower, pointAt, -1, COLOURS.negative));
+    traces.push(
+      springLines(),
+      curveLine(
+        upper.map(() => 0),
+        4,
+        COLOURS.ink,
+      ),
+      ...curves.map((values) => curveLine(values, 2)),
+    );
+    traces.push(
+      areaTrace(view, upper, pointAt, 1, COLOURS.positive),
+      areaTrace(view, lower, pointAt, -1, COLOURS.negative),
+    );
   }
   const labels = [];
   const facts = [force.title];
-  for (const [word, sign, values, color] of [["max", 1, upper, COLOURS.positive], ["min", -1, lower, COLOURS.negative]]) {
+  for (const [word, sign, values, color] of [
+    ["max", 1, upper, COLOURS.positive],
+    ["min", -1, lower, COLOURS.negative],
+  ]) {
     const top = values.reduce((best, value, k) => (sign * value > sign * values[best] ? k : best), 0);
     if (sign * values[top] <= 0) continue;
     labels.push(label(pointAt(top, values[top]), figures(values[top]), color));
     facts.push(`${word} ${figures(values[top])} in ${nameOfStation(member[top], station[top])}`);
   }
-  return { traces, labels, status: [view.name, ...facts, view.kind === "magnitude" && "magnitudes, which act in either sense"].filter(Boolean).join("; ") };
+  return {
+    traces,
+    labels,
+    status: [view.name, ...facts, view.kind === "magnitude" && "magnitudes, which act in either sense"]
+      .filter(Boolean)
+      .join("; "),
+  };
 }

@@ -3,6 +3,7 @@
 const MOST_IDS = 300;
 // Plotly draws four pixels for each one, for smooth lines. A crowded model is better off with the speed.
 const PIXEL_RATIO = structure.isCrowded ? Math.min(Math.max(devicePixelRatio, 1), 2) : 2;
+const HAS_LINES = unpacked(structure.path).length > 0;
 const CYCLE = 1800; // milliseconds for one swing of a mode
 const FRAME = 60; // milliseconds for one frame of a history
 
@@ -13,11 +14,21 @@ const viewer = {
   isHeld: false, // the pointer is turning the view, which a redraw would undo
   clock: 0,
 
-  get view() { return data.views[element("view").value]; },
-  get force() { return this.view.forces?.find((each) => each.name === element("quantity").value); },
-  get gain() { return 10 ** element("gain").valueAsNumber; },
-  get frame() { return this.view.kind === "history" ? element("frame").valueAsNumber : 0; },
-  get canPlay() { return Boolean(this.view.frames) && !this.force && this.view.kind !== "magnitude"; },
+  get view() {
+    return data.views[element("view").value];
+  },
+  get force() {
+    return this.view.forces?.find((each) => each.name === element("quantity").value);
+  },
+  get gain() {
+    return 10 ** element("gain").valueAsNumber;
+  },
+  get frame() {
+    return this.view.kind === "history" ? element("frame").valueAsNumber : 0;
+  },
+  get canPlay() {
+    return Boolean(this.view.frames) && !this.force && this.view.kind !== "magnitude" && HAS_LINES;
+  },
 
   start() {
     fillPicker(element("view"), data.views, (view) => view.name);
@@ -45,13 +56,28 @@ const viewer = {
   // A camera, and the zoom at which the structure then fills the view.
   framing(name) {
     const [up, front, right] = [unitVector(structure.up), this.front, unitVector(0)];
-    const oblique = plus(plus(front.map((value) => 0.8 * value), right, 0.48), up, 0.36);
+    const oblique = plus(
+      plus(
+        front.map((value) => 0.8 * value),
+        right,
+        0.48,
+      ),
+      up,
+      0.36,
+    );
     const eye = { oblique, front, side: right, top: plus(up, front, 0.002) }[name];
     const across = cross(up, eye);
-    const reach = (direction) => pointsOf(POINTS).reduce(
-      (most, point) => Math.max(most, Math.abs(point.reduce((sum, value, k) => sum + value * direction[k], 0))), 0,
-    ) / Math.hypot(...direction) + Math.max(1.6 * structure.unit, 0.1 * structure.size);
-    const half = Math.max(reach(cross(eye, across)), (reach(across) * this.scene.clientHeight) / this.scene.clientWidth);
+    const reach = (direction) =>
+      pointsOf(POINTS).reduce(
+        (most, point) => Math.max(most, Math.abs(point.reduce((sum, value, k) => sum + value * direction[k], 0))),
+        0,
+      ) /
+        Math.hypot(...direction) +
+      Math.max(1.6 * structure.unit, 0.1 * structure.size);
+    const half = Math.max(
+      reach(cross(eye, across)),
+      (reach(across) * this.scene.clientHeight) / this.scene.clientWidth,
+    );
     const zoom = (2 * this.halfRange) / half;
     const projection = { type: "orthographic" };
     return {
@@ -145,16 +171,23 @@ const viewer = {
   followPointer() {
     const box = element("pointer");
     this.scene.addEventListener("pointerdown", () => (this.isHeld = true), true);
-    for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => setTimeout(() => (this.isHeld = false)), true);
-    this.scene.addEventListener("pointermove", ({ clientX, clientY }) => {
-      const [isRight, isLow] = [clientX > innerWidth - 260, clientY > innerHeight - 180];
-      box.style.left = `${clientX + (isRight ? -14 : 14)}px`;
-      box.style.top = `${clientY + (isLow ? -14 : 14)}px`;
-      box.style.translate = `${isRight ? -100 : 0}% ${isLow ? -100 : 0}%`;
-    }, true);
+    for (const end of ["pointerup", "pointercancel"])
+      addEventListener(end, () => setTimeout(() => (this.isHeld = false)), true);
+    this.scene.addEventListener(
+      "pointermove",
+      ({ clientX, clientY }) => {
+        const [isRight, isLow] = [clientX > innerWidth - 260, clientY > innerHeight - 180];
+        box.style.left = `${clientX + (isRight ? -14 : 14)}px`;
+        box.style.top = `${clientY + (isLow ? -14 : 14)}px`;
+        box.style.translate = `${isRight ? -100 : 0}% ${isLow ? -100 : 0}%`;
+      },
+      true,
+    );
     this.scene.addEventListener("pointerleave", () => (box.hidden = true));
     // Plotly keeps the camera only if a drag ends over the view.
-    this.scene.on("plotly_relayouting", (change) => Object.assign(this.scene.layout.scene.camera, change["scene.camera"]));
+    this.scene.on("plotly_relayouting", (change) =>
+      Object.assign(this.scene.layout.scene.camera, change["scene.camera"]),
+    );
     this.scene.on("plotly_unhover", () => (box.hidden = true));
     this.scene.on("plotly_hover", ({ points: [{ curveNumber, pointNumber }] }) => {
       const text = this.shown.traces[curveNumber]?.describe?.(pointNumber);

@@ -16,6 +16,7 @@ from fea.writers.scene.captions import figures, titled
 from fea.writers.scene.diagrams import SIDES, Diagrams, Loaded, diagram_title, is_crowded, prefix_of
 from fea.writers.scene.skeleton import Skeleton
 
+_MOST_LABELS = 36
 _REMARKS = ("tension is positive", "", "", "", "on the tension side", "on the tension side")
 
 
@@ -102,6 +103,8 @@ def _label_extremes(panel: Panel, diagrams: Diagrams, curves: Floats, feet: Floa
             ]
     near = 0.04 * model.size
     panel.labels += weighty
+    if len(others) > _MOST_LABELS and not panel.scale:  # they would crowd the joints, and belong to no clear member
+        return
     for _, found in sorted(others, key=lambda pair: -pair[0]):
         if not any(
             each.text == found.text and np.linalg.norm(each.point - found.point) < near for each in panel.labels

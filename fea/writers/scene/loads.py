@@ -66,6 +66,8 @@ def load_marks(skeleton: Skeleton, case: int) -> LoadMarks:
                 else model.nodes.xyz[loads.target]
             )
             marks.labels += zip(places, _in_words(model, loads, _WORDS[kind]), strict=True)
+            if on_members:
+                marks.add_strokes(*model.nodes.xyz[model.members.ends[loads.target].T])
         elif kind in ("gravity", "ground"):
             marks.notes += [f"{kind} {text}" for text in _in_words(model, loads, AXES)]
     return marks
