@@ -32,8 +32,10 @@ def read(path: str | os.PathLike[str], parameters: Mapping[str, float | str] | N
 def run(model: Model) -> Results:
     """Run the model's analyses, or raise the FeaError of the first that fails."""
     from fea.driver import run_analyses
+    from fea.threads import one_blas_thread
 
-    results = run_analyses(model)
+    with one_blas_thread():
+        results = run_analyses(model)
     if results.failures:
         raise results.failures[0]
     return results

@@ -141,7 +141,18 @@ def test_a_chain_of_links_buckles_as_stiff_members_do(geometric):
     assert linked.table("buckling/default/factors").cells == approx(expected, rel=1e-4)  # the members have Ip/A
 
 
-def test_pdelta_says_that_it_leaves_out_the_lean_of_a_loaded_link():
-    deck = f"{COLUMNS}NODES\n7 0 5\nCONSTRAINTS\nrigid 2 7\nANALYSIS\npdelta\nLOADS\n7 Fx=1\n"
-    assert any("constraint at node 2 turns" in each.text for each in solve(deck + "7 Fy=-500").warnings)
-    assert not solve(deck + "2 Fy=-500").warnings
+@pytest.mark.parametrize("imperfection", ["", "out_of_plumb=0.01", "imperfection=0.02"])
+def test_a_loaded_link_leans_in_pdelta_as_a_stiff_member_does(imperfection):
+    rest = f"NODES\n7 0 5\nANALYSIS\npdelta divide=3 {imperfection}\nLOADS\n7 Fx=1 Fy=-1500\n"
+    linked = solve(f"{COLUMNS}{rest}CONSTRAINTS\nrigid 2 7")
+    stiff = solve(f"{COLUMNS}{rest}MATERIALS\nstiff 2e17\nELEMENTS\n7 frame 2 7 stiff s divide=1")
+    for name in ("displacements", "reactions"):
+        found, expected = (each.table(f"pdelta/default/{name}").cells for each in (linked, stiff))
+        assert found == approx(expected, rel=1e-6)
+
+
+def test_a_preload_acts_through_a_link():
+    deck = f"{COLUMNS}NODES\n7 0 5\nCONSTRAINTS\nrigid 2 7\nLOADS\n7 Fy=-1500\nANALYSIS\nbuckling modes=1\n"
+    results = solve(deck + "buckling name=more modes=1 preload=default")
+    alone, further = (results.table(f"{name}/default/factors")["factor"] for name in ("buckling", "more"))
+    assert further == approx(alone - 1)

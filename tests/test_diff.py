@@ -201,3 +201,16 @@ def test_any_edit_gives_a_verdict_or_a_located_error(diff, tmp_path):
         statuses.add(run.status)
         assert "a.ref:" in run.err if run.status == 2 else run.out.splitlines()[-1][:4] in ("PASS", "FAIL")
     assert statuses == {0, 1, 2}
+
+
+def test_a_sweep_s_large_column_hides_no_difference(tmp_path):
+    (tmp_path / "sweep.out").write_text("TABLE sweep/points atol=0\npoint E ux\n1 2e11 1e-3\n")
+    (tmp_path / "sweep.ref").write_text("TABLE sweep/points\npoint ux\n1 2.00e-3\n")
+    assert command("diff", tmp_path / "sweep.out", tmp_path / "sweep.ref").status == 1
+
+
+def test_an_id_that_looks_like_a_table_line(tmp_path):
+    (tmp_path / "odd.inp").write_text('NODES\n"table a/b" 0 0\nSUPPORTS\nall fixed\n')
+    assert command(tmp_path / "odd.inp").status == 0
+    run = command("diff", tmp_path / "odd.out", tmp_path / "odd.out")
+    assert run.status == 0, run.err

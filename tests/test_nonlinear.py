@@ -140,6 +140,12 @@ def test_snap_back_by_arc_length():
     assert (np.diff(path["uy@4"]) > 0).sum() > 5 and path["uy@2"][-1] < -2
 
 
+def test_arc_length_can_end_at_a_displacement():
+    deck = two_bars(1, "control=arc-length until=uy@2 target=-1.5 steps=12 record=uy@2", 0.4)
+    path = solve(deck).table("nonlinear/default/path")
+    assert (path["uy@2"][-1], path["factor"][-1]) == pytest.approx((-1.5, apex_load(-1.5)))
+
+
 def test_displacement_control_stops_where_the_path_snaps_back():
     results = run(two_bars(1, "control=uy@4 target=-5 steps=10", 0.4))
     uy = np.linspace(-1, 0, 200_001)

@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
-from support import failure, row, solve
+from support import failure, read, row, solve
+
+from fea.driver import run_analyses
 
 LENGTH, EI = 5.0, 400.0
 EULER = np.pi**2 * EI / LENGTH**2
@@ -157,3 +159,21 @@ def test_the_member_that_buckles_holds_the_energy():
         energy = results.table(f"buckling/default/energy-{mode}")
         assert (energy["element"].tolist(), energy["share"].tolist()) == ([element], [pytest.approx(1)])
     assert results.table("buckling/default/effective-lengths")["Kz"] == pytest.approx([2, 2 * 2**0.5], rel=1e-4)
+
+
+def test_an_unstable_case_does_not_stop_the_others():
+    deck = column(CANTILEVER, "2 Fy=-100", "pdelta imperfection=0.01 divide=4") + "LOADS wind\n2 Fx=0.01\n"
+    results = run_analyses(read(deck + "COMBINATIONS\nboth envelope cases=(default wind)"))
+    assert "case default is at or past" in str(results.failures[0])
+    assert {name.split("/")[1] for name in results.tables if name.startswith("pdelta")} == {"wind"}
+
+
+def test_a_strut_that_does_not_move_is_not_called_inaccurate():
+    assert not solve(column("(1 2) pinned", "strain 1 e=4e-5", "pdelta out_of_plumb=0.01")).warnings
+
+
+def test_a_rigid_post_on_a_spring_buckles():
+    deck = "NODES\n1 0 0\n2 0 2\nSPRINGS\n1 1 ground krz=50\nCONSTRAINTS\nrigid 1 2\nSUPPORTS\n1 pinned\n"
+    results = solve(deck + "LOADS\n2 Fy=-5 Fx=0.1\nANALYSIS\nbuckling\npdelta")
+    assert results.table("buckling/default/factors")["factor"] == pytest.approx([5], rel=1e-3)
+    assert row(results.table("pdelta/default/displacements"), 1)["rz"] == pytest.approx(-0.2 / (50 - 10))

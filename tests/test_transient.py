@@ -495,3 +495,11 @@ def test_snapshots_form_a_series(tmp_path):
         reader.Update()
         moved = reader.GetOutput().GetPointData().GetArray("transient/default/displacements").GetTuple3(0)
         assert moved == pytest.approx((np.cos(20 * each["time"]), 0, 0))
+
+
+def test_the_largest_displacement_may_lie_inside_a_member():
+    deck = "NODES\n1 0 0\n2 4 0\nELEMENTS\n1 frame 1 2 m s\nMATERIALS\nm E=1e4 rho=1\nSECTIONS\ns A=1 Iz=0.1\n"
+    deck += "SUPPORTS\n(1 2) pinned\nLOADS\nuniform 1 wy=-3\nANALYSIS\ntransient method=modal damping=1 times=9"
+    (outcome,) = solve(deck).outcomes
+    assert "uy = 0.01 in element 1, at x/L = 0.5" in outcome.summary[0]
+    assert outcome.shapes

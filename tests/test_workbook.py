@@ -237,7 +237,7 @@ def test_files_that_cannot_be_opened(monkeypatch):
         edited(data, "sheet1", lambda xml: xml.replace(b'r="4"', b'r="99999999999"'))
     )
     assert "needs a sheet named Barras or Bars; this workbook has Nós" in refusal({"Nós": frame()["Nós"]})
-    monkeypatch.setattr(spreadsheet, "MOST_CELLS", 20)
+    monkeypatch.setattr(limits, "WORKBOOK_CELLS", 20)
     assert "limit of 20 cells" in refusal(data)
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     assert "needs the extra 'xlsx'" in refusal(data)

@@ -49,7 +49,7 @@ def estimate(
 ) -> Accuracy:
     """`shapes`, (segments, 12, k), are scaled so that xᵀ·A·x = 1 in K·x = value·A·x.
 
-    `bias`, (segments, k), is any further relative error, as that of lumping mass. All errors are of the
+    `bias`, (members, k), is any further relative error, as that of lumping mass. All errors are of the
     eigenvalues. Spare values past `count` serve to see whether refining would bring one down among the rest.
     """
     stiffness = middle_stiffness(mesh.beams)
@@ -63,10 +63,10 @@ def estimate(
     gain = pushed**2 / left / np.where(values > 0, values, np.inf)
     share = slow_share(mesh.beams)[:, :, None]
     slow, fast = (gain * share).sum(axis=1) * 4 / 3, (gain * (1 - share)).sum(axis=1) * 16 / 15
-    signed = slow + fast + (0.0 if bias is None else bias)
     slow, fast = (np.add.reduceat(each, mesh.first) for each in (slow, fast))
+    signed = slow + fast
     if bias is not None:
-        slow += np.abs(np.add.reduceat(bias, mesh.first))
+        signed, slow = signed + bias, slow + np.abs(bias)
 
     reported = values[:count]
     own_values, coarse = _own_modes(mesh, softening, reported.max(initial=0.0))

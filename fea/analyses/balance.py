@@ -35,10 +35,11 @@ def equilibrium(state: State) -> list[Part]:
 
 
 def _of_second_order(state: State) -> Floats:
-    """The couples of the axial forces across the segments' sway."""
+    """The couples of the axial forces across the sway of segments and levers."""
     mesh, forces = state.structure.mesh, state.second_order_forces
     couples = forces[:, 3:6] + forces[:, 9:] + np.cross(np.outer(mesh.length, (1.0, 0.0, 0.0)), forces[:, 6:9])
-    return np.pad(state.structure.geometry.to_global(mesh.member, couples).sum(axis=0), (3, 0))
+    of_members = np.pad(state.structure.geometry.to_global(mesh.member, couples).sum(axis=0), (3, 0))
+    return of_members if state.lever_moments is None else of_members + state.lever_moments.sum(axis=0)
 
 
 def balance_parts(model: Model, sums: dict[str, Floats], centre: Floats, force: float) -> list[Part]:

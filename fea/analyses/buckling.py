@@ -10,12 +10,12 @@ import numpy as np
 from fea.analyses.accuracy import Accuracy, Softening, converge, estimate, report_accuracy
 from fea.analyses.eigenshapes import peak, with_fixed_bases
 from fea.analyses.modes import wants_count
-from fea.analyses.prestress import geometric_matrices, preload, softening_of_middles
+from fea.analyses.prestress import geometric_stiffness, preload, softening_of_middles
 from fea.analyses.remarks import PROOFS, describe_system
 from fea.analyses.system import System
 from fea.analyses.workspace import Workspace
 from fea.arrays import Floats, Ints, sum_by
-from fea.elements.geometric import Prestress
+from fea.elements.piecewise import PiecewisePrestress
 from fea.errors import warning
 from fea.model.loading import Case
 from fea.model.model import Request
@@ -34,8 +34,8 @@ class Buckled:
     system: System
     factors: Floats
     shapes: Floats  # (modes, full)
-    forces: Prestress  # of the case
-    preload: Prestress | None
+    forces: PiecewisePrestress  # of the case
+    preload: PiecewisePrestress | None
     proof: str
     accuracy: Accuracy | None
 
@@ -64,7 +64,7 @@ def buckling_modes(system: System, request: Request, case: Case, count: int, kin
     forces = state.prestress
     held = preload(system, system, request, request.preload) if request.preload else None
     stiffness, factor = (held.stiffness, held.factor) if held else (system.stiffness, system.factor)
-    geometric = system.reduce(structure.assemble(geometric_matrices(mesh, forces, kind)) + state.lever_stiffness(kind))
+    geometric = system.reduce(geometric_stiffness(state, kind))
     values, vectors, proof = lowest_factors(stiffness, geometric, factor, count, wants_count(request, geometric))
     accuracy = None
     if not structure.model.members.is_truss.all():
@@ -154,7 +154,7 @@ def _effective_lengths(prefix: str, buckled: Buckled) -> list[Table]:
     model = structure.model
     normal = buckled.factors[0] * buckled.forces.N + (buckled.preload.N if buckled.preload else 0.0)
     thrust = np.maximum.reduceat(-normal.min(axis=1), structure.mesh.first)
-    struts = np.flatnonzero((thrust > 1e-6 * np.abs(normal).max()) & ~model.members.is_truss)
+    struts = np.flatnonzero((thrust > 1e-6 * np.abs(normal).max(initial=0.0)) & ~model.members.is_truss)
     if not len(struts):
         return []
     beams = structure.geometry.beams.take(struts)

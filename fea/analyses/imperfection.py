@@ -63,6 +63,10 @@ def _like_mode(system: System, request: Request, case: Case) -> Imperfection:
     number, size, model = request["imperfection_mode"], request["imperfection"], system.model
     # P-delta theory knows axial forces alone, so a lateral-torsional shape would mean nothing to it.
     buckled = buckling_modes(system, request, case, number, "axial" if request.kind == "pdelta" else "full")
+    if not len(buckled.factors) and "case" not in request:  # one of all the cases, such as wind alone
+        nothing = np.zeros(system.structure.size)
+        remark = "no bow, as these loads cannot buckle it"
+        return Imperfection(system.structure.at_nodes(nothing), system.structure.at_segments(nothing), remark)
     if len(buckled.factors) < number:
         text = f"case {case.name} has {counted(len(buckled.factors), 'buckling mode')}, so mode {number} can shape"
         text += f" nothing; {'choose a lower one' if len(buckled.factors) else 'leave it out with case='}"

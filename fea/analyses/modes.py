@@ -15,6 +15,9 @@ from fea.analyses.system import System
 from fea.analyses.workspace import Workspace
 from fea.arrays import Bools, Floats, Ints, Sparse
 from fea.assembly.mass import dofs_with_mass, member_masses
+from fea.assembly.sparse import node_dofs
+from fea.assembly.structure import Structure
+from fea.elements.beams import Beams
 from fea.elements.mass import consistent_mass, lumped_rotary_inertia
 from fea.elements.refinement import middle_rows
 from fea.errors import AnalysisError, InputError, error
@@ -104,12 +107,9 @@ class Vibrating:
         beams = replace(mesh.beams, mass=per_length[mesh.member], rotary=mesh.beams.rotary * (rotary or not is_lumped))
         half = consistent_mass(beams.halved(), rotary)
         fixed = softening_of_middles(mesh, held.forces, request["geometric"]) if held else None
-        shapes = structure.at_segments(self.system.basis @ vectors)
-        bias = None
-        if is_lumped:
-            lumps = np.outer(beams.mass * beams.length / 2, np.arange(12) % 6 < 3) + lumped_rotary_inertia(beams)
-            lacking = consistent_mass(beams, rotary) @ shapes - lumps[:, :, None] * shapes
-            bias = np.einsum("nik,nik->nk", shapes, lacking) * (beams.EI[:, :1] > 0)
+        full = self.system.basis @ vectors
+        shapes = structure.at_segments(full)
+        bias = _lumping_errors(structure, beams, rotary, full, shapes) if is_lumped else None
         return estimate(mesh, Softening(middle_rows(beams, half, half), fixed, False), values, shapes, count, bias)
 
 
@@ -146,6 +146,21 @@ def converged_modes(workspace: Workspace, request: Request, count: int) -> Modes
 def wants_count(request: Request, matrix: Sparse) -> bool:
     choice = request.row.values.get("sturm", "auto")
     return choice == "yes" or (choice == "auto" and counting_is_cheap(matrix))
+
+
+def _lumping_errors(structure: Structure, beams: Beams, rotary: bool, full: Floats, shapes: Floats) -> Floats:
+    """(members, modes): the kinetic energy of a frame member's real mass, less that of its lumps."""
+    mesh, members = structure.mesh, structure.model.members
+    real = consistent_mass(beams, rotary) @ shapes - lumped_rotary_inertia(beams)[:, :, None] * shapes
+    # What lumping does to a zone's own mass is the same on any divided mesh.
+    counts = ~mesh.is_zone | (mesh.divisions == 1)[mesh.member]
+    halves = beams.mass * beams.length / 2 * counts
+    at_segments = np.add.reduceat(halves[:, None] * (shapes[:, np.arange(12) % 6 < 3] ** 2).sum(axis=1), mesh.first)
+    moved = (full[node_dofs(members.ends)[:, :, :3]] ** 2).sum(axis=(1, 2))
+    at_nodes = np.add.reduceat(halves, mesh.first)[:, None] * moved
+    lumps = np.where(mesh.divisions[:, None] == 1, at_nodes, at_segments)
+    spread = np.add.reduceat(np.einsum("nik,nik->nk", shapes, real) * counts[:, None], mesh.first)
+    return (spread - lumps) * ~members.is_truss[:, None]
 
 
 def _inverse_form(mass: Sparse, loads: Floats) -> Floats:

@@ -6,16 +6,16 @@ import numpy as np
 
 from fea import limits
 from fea.analyses.accuracy import NOTABLE, divisions_table, percent
-from fea.analyses.prestress import critical_factor, geometric_matrices
+from fea.analyses.prestress import critical_factor
 from fea.analyses.remarks import describe_system
 from fea.analyses.second_order import SecondOrder, UnstableError, solve_second_order
-from fea.analyses.static_output import StaticOutput, cases_to_solve
+from fea.analyses.static_output import StaticOutput, cases_to_solve, displacement_scale
 from fea.analyses.system import System
 from fea.analyses.workspace import Workspace
 from fea.arrays import Bools, Floats, Ints, largest
 from fea.assembly.mesh import Mesh
 from fea.assembly.state import State
-from fea.errors import AnalysisError, error, warning
+from fea.errors import AnalysisError, Message, error, warning
 from fea.model.loading import Case
 from fea.model.model import Request
 from fea.results.results import Outcome
@@ -30,17 +30,21 @@ _MOST_FOR_A_CHECK = 64
 def run(workspace: Workspace, outcome: Outcome) -> None:
     output = StaticOutput(workspace.model, outcome)
     cases = cases_to_solve(outcome.request)
+    failures: list[Message] = []
     for done, case in enumerate(cases, 1):
         try:
             solved, accuracy = _solve(workspace, outcome, case)
         except UnstableError as unstable:
-            raise _unstable(workspace, outcome.request, case, unstable.system) from None
+            failures.append(_unstable(workspace, outcome.request, case, unstable.system))
+            continue
         remarks = [f"{describe_system(solved.system)} Converged in {counted(solved.iterations, 'iteration')}."]
         remarks += [solved.imperfection.remark] if solved.imperfection else []
         output.add(case, solved.state, *remarks, *accuracy)
         outcome.warnings += solved.system.warnings
         workspace.progress(outcome.request.name, done, len(cases))
     output.finish()
+    if failures:
+        raise AnalysisError(*failures)
 
 
 def _solve(workspace: Workspace, outcome: Outcome, case: Case) -> tuple[SecondOrder, list[str | Table]]:
@@ -98,13 +102,15 @@ def _slenderness(mesh: Mesh, normal: Floats) -> Floats:
 def _error_bounds(solved: SecondOrder) -> Floats:
     """For each member: the first term that a cubic leaves out of the exact deflection, amplified."""
     mesh = solved.system.structure.mesh
-    bounds = _slenderness(mesh, solved.forces.N) ** 4 * (1 + 4 * mesh.beams.phi) / 300
+    bounds = _slenderness(mesh, solved.state.prestress.N) ** 4 * (1 + 4 * mesh.beams.phi) / 300
     return np.maximum.reduceat(bounds.max(axis=1, initial=0.0), mesh.first) * solved.amplification
 
 
 def _finer(solved: SecondOrder, chosen: Bools) -> Ints:
     mesh = solved.system.structure.mesh
-    return np.where(chosen, np.maximum(_short_enough(mesh, solved.forces.N), 2 * mesh.divisions), mesh.divisions)
+    return np.where(
+        chosen, np.maximum(_short_enough(mesh, solved.state.prestress.N), 2 * mesh.divisions), mesh.divisions
+    )
 
 
 def _short_enough(mesh: Mesh, normal: Floats) -> Ints:
@@ -123,20 +129,17 @@ def _difference(coarse: State, fine: State) -> float:
         return [moved, nodal[:, 3:] * model.size, forces[:, :1], forces[:, 1:3], forces[:, 3:] / model.size]
 
     before, after = results(coarse), results(fine)
-    floors = 1e-7 * np.repeat([largest(after[0]), fine.force_scale], (2, 3)) + 1e-300
+    floors = 1e-7 * np.repeat([max(largest(after[0]), displacement_scale(fine)), fine.force_scale], (2, 3)) + 1e-300
     return max(largest(a - b) / max(largest(a), floor) for a, b, floor in zip(after, before, floors, strict=True))
 
 
-def _unstable(workspace: Workspace, request: Request, case: Case, system: System) -> AnalysisError:
-    def factor_on(each: System) -> float | None:
-        return critical_factor(each, geometric_matrices(each.structure.mesh, each.states([case])[0].prestress, "axial"))
-
-    factor = factor_on(system)
+def _unstable(workspace: Workspace, request: Request, case: Case, system: System) -> Message:
+    factor = critical_factor(system, case, "axial")
     divisions, is_auto = workspace.divisions(request)
     if factor is not None and is_auto.any():
         mesh = system.structure.mesh
         finer = _short_enough(mesh, factor * system.states([case])[0].prestress.N)
-        factor = factor_on(workspace.system(np.where(is_auto, finer, mesh.divisions)))
+        factor = critical_factor(workspace.system(np.where(is_auto, finer, mesh.divisions)), case, "axial")
     stated = "" if factor is None else f"its buckling factor is {factor:.6g}"
     if not is_auto.any() and (system.structure.mesh.divisions > divisions).any():
         stated += ", once the members are divided as divide=auto would"
@@ -145,4 +148,4 @@ def _unstable(workspace: Workspace, request: Request, case: Case, system: System
     else:
         text = f"case {case.name} has no stable second-order equilibrium, as sway shifts its axial forces"
         text += f" ({stated}); nonlinear can follow it further" if stated else "; nonlinear can follow it further"
-    return AnalysisError(error(text, request.row.at()))
+    return error(text, request.row.at())

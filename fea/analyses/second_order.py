@@ -9,13 +9,13 @@ import numpy as np
 
 from fea.analyses.imperfection import Imperfection, initial_shape
 from fea.analyses.system import System
-from fea.arrays import Floats, largest
+from fea.arrays import Floats, Sparse, largest
 from fea.assembly.state import State
-from fea.elements.geometric import Prestress, bowing_stiffness
+from fea.assembly.ties import Levers
+from fea.elements.geometric import bowing_stiffness
 from fea.model.loading import Case
 from fea.model.model import Request
 from fea.solvers.factor import Factor, factorise
-from fea.solvers.stiffness import Stiffness
 
 _ITERATIONS = 300
 # The forces are factorised this much too large, so that a load exactly at the critical one is refused.
@@ -33,46 +33,67 @@ class UnstableError(Exception):
 class SecondOrder(NamedTuple):
     system: System
     state: State
-    forces: Prestress
     iterations: int
     amplification: float  # about 1/(1 - 1/factor), for the lowest buckling factor
     imperfection: Imperfection | None
+
+
+class _Axial(NamedTuple):
+    """The axial forces of a state, and the segments' matrices that they give."""
+
+    forces: Floats  # of the segments' ends, then of the levers
+    matrices: Floats
+    levers: Levers
+
+    @staticmethod
+    def of(state: State) -> _Axial:
+        levers = state.levers("axial")
+        matrices = state.prestress.matrices(bowing_stiffness, state.structure.mesh.beams)
+        return _Axial(np.append(state.prestress.N, levers.force), matrices, levers)
+
+    def halfway_to(self, other: _Axial) -> _Axial:
+        levers = replace(self.levers, force=(self.levers.force + other.levers.force) / 2)
+        return _Axial((self.forces + other.forces) / 2, (self.matrices + other.matrices) / 2, levers)
+
+    def change_from(self, other: _Axial, floor: float) -> float:
+        return largest(self.forces - other.forces) / (largest(other.forces) or floor or 1.0)
 
 
 def solve_second_order(system: System, request: Request, case: Case) -> SecondOrder:
     """Every iterate has a positive definite stiffness, so the far side of a critical load is never reached."""
     structure = system.structure
     linear = system.states([case])[0]
-    applied, forces = linear.applied, linear.prestress
+    applied, axial = linear.applied, _Axial.of(linear)
     imperfection = initial_shape(system, request, case)
     initial = imperfection.segments if imperfection else None
-    fixed = structure.at_segments(applied.imposed) + (0.0 if initial is None else initial)
+    initial_nodal = imperfection.nodal if imperfection else np.zeros((len(system.model.nodes), 6))
     stable, change = None, np.inf
     for iteration in range(1, _ITERATIONS + 1):
-        matrices = bowing_stiffness(structure.mesh.beams, forces)
-        stiffness = system.with_geometric(matrices)
-        factor = (
-            factorise(system.stiffness.matrix + _MARGIN * stiffness.geometric)
-            if stiffness.geometric is not None
-            else None
-        )
+        full = structure.assemble(axial.matrices) + axial.levers.stiffness(structure.size)
+        stiffness = system.with_geometric(full)
+        geometric: Sparse = stiffness.geometric
+        factor = factorise(system.stiffness.matrix + _MARGIN * geometric)
         if factor is None:
-            if stable is None or largest(forces.N - stable.N) < 1e-3 * largest(stable.N):
+            if stable is None or axial.change_from(stable, linear.force_scale) < 1e-3:
                 break
-            forces = replace(forces, N=(forces.N + stable.N) / 2)  # a large sway may have made them overshoot
+            axial = axial.halfway_to(stable)  # a large sway may have made them overshoot
             continue
-        extra = -structure.to_segments.T @ (matrices @ fixed[:, :, None]).ravel()
-        state = replace(system.solve([applied], stiffness, factor, extra)[0], geometric=matrices, imperfection=initial)
-        stable, forces = forces, state.prestress
-        before, change = change, largest(forces.N - stable.N) / (largest(stable.N) or state.force_scale or 1.0)
+        extra = -full @ applied.imposed - structure.to_nodes.T @ axial.levers.moments(initial_nodal).ravel()
+        if initial is not None:
+            extra -= structure.to_segments.T @ (axial.matrices @ initial[:, :, None]).ravel()
+        state = system.solve([applied], stiffness, factor, extra)[0]
+        moments = axial.levers.moments(structure.at_nodes(state.full) + initial_nodal)
+        state = replace(state, geometric=axial.matrices, imperfection=initial, lever_moments=moments)
+        stable, axial = axial, _Axial.of(state)
+        before, change = change, axial.change_from(stable, state.force_scale)
         if change < 1e-10 or before <= change < 1e-6:  # or as near as round-off allows
             system.refuse_loaded_idle(state, case)
-            return SecondOrder(system, state, forces, iteration, _amplification(stiffness, factor), imperfection)
+            return SecondOrder(system, state, iteration, _amplification(geometric, factor), imperfection)
     raise UnstableError(system)
 
 
-def _amplification(stiffness: Stiffness, factor: Factor) -> float:
-    y: Floats = np.random.default_rng(0).standard_normal(stiffness.size)
+def _amplification(geometric: Sparse, factor: Factor) -> float:
+    y: Floats = np.random.default_rng(0).standard_normal(geometric.shape[0])
     for _ in range(8):
-        y = factor.forward(stiffness.geometric @ factor.backward(y / (np.linalg.norm(y) or 1.0)))
+        y = factor.forward(geometric @ factor.backward(y / (np.linalg.norm(y) or 1.0)))
     return 1 + float(np.linalg.norm(y))

@@ -19,7 +19,6 @@ from fea.results.table import Quantity, Table, without_noise
 from fea.text.words import listed
 
 _LARGE_ROTATION = 0.1  # radians; the cosine is then 0.5 % from 1
-_NOTABLE_MOMENT = 0.01  # of the largest end moment
 
 
 def cases_to_solve(request: Request) -> list[Case]:
@@ -53,11 +52,13 @@ class StaticOutput:
         )
         self._warn_if_large(case, state, extremes)
         if len(model.ties.slave):
-            self._warn_of_constraints(case, state)
+            self._warn_of_shared_supports(state)
 
     def finish(self) -> None:
         outcome = self._outcome
         for envelope in self._request.envelopes:
+            if not self._tables.keys() >= set(envelope.cases):  # one has failed, and would govern
+                continue
             outcome.parts.append(Heading(f"Envelope {envelope.name}"))
             outcome.parts.append(f"Of {listed([case.name for case in envelope.cases], 100)}; each cell on its own.")
             for bound in ("max", "min"):
@@ -66,7 +67,7 @@ class StaticOutput:
         if self._peaks:
             outcome.summary.append(f"largest displacement {max(self._peaks, key=lambda peak: peak[0])[1]}")
 
-    def _warn_of_constraints(self, case: Case, state: State) -> None:
+    def _warn_of_shared_supports(self, state: State) -> None:
         model, warnings, noise = self._model, self._outcome.warnings, 1e-9 * state.force_scale
         nodes = state.applied.freedoms.sharing_supports(state.unbalanced, noise)
         if len(nodes):
@@ -76,19 +77,6 @@ class StaticOutput:
                 "the report spreads it among them"
             )
             warnings.append(warning(text, model.supports.rows[nodes[0]].at()))
-        if state.geometric is None:
-            return
-        left_out = state.lever_stiffness("axial") @ state.full
-        if largest(left_out) > max(
-            _NOTABLE_MOMENT * largest(state.end_forces.reshape(-1, 6)[:, 3:]), noise * model.size
-        ):
-            master = first_largest(left_out) // 6
-            text = (
-                f"under case {case.name}, the constraint at node {model.nodes.ids[master]} turns under load, and "
-                f"{self._request.kind} leaves out the moment of {largest(left_out):.2g} that this causes; "
-                "use a rigid zone or a stiff member in its place, or nonlinear"
-            )
-            warnings.append(warning(text, model.ties.rows[int(np.argmax(model.ties.master == master))].at()))
 
     def _warn_if_large(self, case: Case, state: State, extremes: dict[str, Floats]) -> None:
         members = self._model.members
@@ -111,7 +99,7 @@ def _tables(prefix: str, state: State, stations: int, extremes: dict[str, Floats
     model = state.structure.model
     make = Tables(model, prefix, state.force_scale)
     nodal = state.structure.at_nodes(state.full)
-    moved = _displacement_scale(state)
+    moved = displacement_scale(state)
     tables = [make.displacements(nodal, moved=moved)]
     if len(supported_nodes(model)):
         tables.append(make.reactions(state.reactions))
@@ -127,7 +115,7 @@ def _tables(prefix: str, state: State, stations: int, extremes: dict[str, Floats
     return tables
 
 
-def _displacement_scale(state: State) -> float:
+def displacement_scale(state: State) -> float:
     """How far the loads would move the stiffest part, or free strains their members: no less is expected."""
     structure = state.structure
     stiffest = (structure.rigidity / structure.mode_lever**2).max(initial=0.0)
@@ -138,7 +126,7 @@ def _displacement_scale(state: State) -> float:
 def _extremes(state: State) -> dict[str, Floats]:
     diagrams, model = state.diagrams, state.structure.model
     force = 1e-13 * state.force_scale
-    moved = 1e-13 * max(largest(diagrams.displacements[:, (0, 1, 2, 6, 7, 8)]), _displacement_scale(state))
+    moved = 1e-13 * max(largest(diagrams.displacements[:, (0, 1, 2, 6, 7, 8)]), displacement_scale(state))
     found = {}
     for shear, moment, axis in (("Vy", "Mz", 1), ("Vz", "My", 2))[: 1 if model.is_plane else 2]:
         found[shear] = diagrams.extremes(diagrams.forces[axis], force)

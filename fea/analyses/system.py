@@ -46,11 +46,9 @@ class System:
             self._masses[kind, rotary] = full, self.reduce(full)
         return self._masses[kind, rotary]
 
-    def with_geometric(self, matrices: Floats, levers: Sparse | None = None) -> Stiffness:
-        """The stiffness plus the segments' geometric matrices, and a state's `lever_stiffness` if given."""
-        full = self.structure.assemble(matrices)
-        geometric = self.reduce(full if levers is None else full + levers)
-        return Stiffness(self.stiffness.deformation, self.stiffness.rigidity, geometric)
+    def with_geometric(self, full: Sparse) -> Stiffness:
+        """The stiffness plus a geometric one, given in full coordinates."""
+        return Stiffness(self.stiffness.deformation, self.stiffness.rigidity, self.reduce(full))
 
     @cached_property
     def _diagnosis(self) -> Factor | Floats | None:

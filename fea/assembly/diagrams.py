@@ -12,6 +12,7 @@ from fea.assembly.pieces import Pieces
 from fea.assembly.polynomials import add, derivative, evaluate, multiply, roots
 from fea.elements.beams import PLANES
 from fea.elements.geometric import Prestress
+from fea.elements.piecewise import PiecewisePrestress
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,29 +99,28 @@ class Diagrams:
             found += [sign * best, np.minimum.reduceat(reached.min(axis=0), pieces.first)]
         return np.column_stack(found)
 
-    def prestress(self, noise: float) -> Prestress:
+    def prestress(self, noise: float) -> PiecewisePrestress:
         """The forces that the geometric stiffness needs. Those under `noise`, a force, are round-off."""
         pieces, mesh = self.pieces, self.pieces.mesh
         offset, weight = pieces.gauss_points(np.arange(len(pieces)))
-        weight = weight / mesh.length[pieces.segment]
-        centred = 2 * (pieces.start + offset - mesh.start[pieces.segment]) / mesh.length[pieces.segment] - 1
-        first = np.flatnonzero(pieces.opens_segment)
-        last = np.append(first[1:], len(pieces))[: len(first)] - 1
 
         def mean(quantity: Floats, times: Floats | float = 1.0) -> Floats:
-            return np.add.reduceat((evaluate(quantity, offset) * weight * times).sum(axis=0), first)
+            return (evaluate(quantity, offset) * weight * times).sum(axis=0) / pieces.length
 
         def parabola(moment: Floats) -> Floats:
-            at_i, at_j = moment[0, first], evaluate(moment[:, last], pieces.length[last])
-            return np.column_stack([at_i, 1.5 * mean(moment) - (at_i + at_j) / 4, at_j])
+            at_start, at_end = moment[0], evaluate(moment, pieces.length)
+            return np.column_stack([at_start, 1.5 * mean(moment) - (at_start + at_end) / 4, at_end])
 
-        model = mesh.geometry.model
-        lever = np.where(model.members.is_truss, np.inf, model.members.length)[mesh.member]
+        members = mesh.geometry.model.members
+        lever = np.where(members.is_truss, np.inf, members.length)[pieces.member]
         normal, _, _, torque, about_y, about_z = self.forces
-        line = mean(normal)[:, None] + np.outer(3 * mean(normal, centred), (-1, 1))
+        line = mean(normal)[:, None] + np.outer(3 * mean(normal, 2 * offset / pieces.length - 1), (-1, 1))
         moments = np.column_stack([mean(torque), parabola(about_y), parabola(about_z)])
         moments[~(np.abs(moments) / lever[:, None] > noise)] = 0.0
-        return Prestress(np.where(np.abs(line) > noise, line, 0.0), moments[:, 0], moments[:, 1:4], moments[:, 4:])
+        forces = Prestress(np.where(np.abs(line) > noise, line, 0.0), moments[:, 0], moments[:, 1:4], moments[:, 4:])
+        start = pieces.start - mesh.start[pieces.segment]
+        span = np.column_stack([start, start + pieces.length]) / mesh.length[pieces.segment, None]
+        return PiecewisePrestress(pieces.segment, span, forces)
 
 
 def _by_statics(pieces: Pieces, opens: Bools, end_forces: Floats, jumps: Floats) -> list[Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 from fea.arrays import Bools, Floats, Sparse, sum_by
 from fea.assembly.loads import LoadCollector
 from fea.assembly.pieces import Pieces
-from fea.assembly.sparse import congruent, diagonal, node_dofs
+from fea.assembly.sparse import congruent, diagonal
 from fea.assembly.structure import Structure
 from fea.elements.mass import consistent_mass, lumped_rotary_inertia
 
@@ -17,10 +17,9 @@ def mass_matrix(structure: Structure, collector: LoadCollector, kind: str, rotar
     at_nodes = np.pad((structure.model.masses + borrowed.nodal).ravel(), (0, mesh.inner_count))
     on_members = Pieces(mesh, borrowed.spread, borrowed.points)
     if kind == "lumped":
-        matrix = diagonal(at_nodes + _lumped(structure, on_members))
-        if rotary:
-            matrix += congruent(diagonal(lumped_rotary_inertia(mesh.beams)), structure.to_segments)
-        return matrix
+        at_ends, at_segments = _lumped(structure, on_members)
+        at_segments += lumped_rotary_inertia(mesh.beams) * rotary
+        return diagonal(at_nodes + at_ends) + congruent(diagonal(at_segments), structure.to_segments)
     matrices = consistent_mass(mesh.beams, rotary)
     segment, _, masses = on_members.samples
     if len(segment):
@@ -29,23 +28,26 @@ def mass_matrix(structure: Structure, collector: LoadCollector, kind: str, rotar
     return structure.assemble(matrices) + diagonal(at_nodes)
 
 
-def _lumped(structure: Structure, borrowed: Pieces) -> Floats:
-    """Each mass goes to the two nearest nodes, real or made by `divide`, as a simple beam would send it."""
-    mesh, members = structure.mesh, structure.model.members
+def _lumped(structure: Structure, borrowed: Pieces) -> tuple[Floats, Floats]:
+    """Diagonals on the full DOFs and on the segments'. Each mass goes to two points, as a simple beam sends it.
+
+    For an undivided member those are its nodes, whatever its zones and releases. For a divided one they
+    are the ends of a segment, so that the masses converge to the real ones.
+    """
+    mesh, model = structure.mesh, structure.model
     segment = np.append(np.arange(len(mesh)), borrowed.samples.segment)
     distance = np.append(mesh.start + mesh.length / 2, borrowed.samples.distance)
     mass = np.append(mesh.beams.mass * mesh.length, borrowed.samples.values[:, 0])
-    count, joins = len(members), mesh.joins
-    inner = np.where(mesh.join_dofs < 0, -1, structure.node_dof_count + mesh.join_dofs)
-    # The points that take mass, member by member: end i, the inner nodes, end j.
-    order = np.argsort(np.concatenate([mesh.first, joins, mesh.last + 0.5]), kind="stable")
-    places = np.concatenate([np.zeros(count), mesh.start[joins], members.length])[order]
-    dofs = np.vstack([node_dofs(members.ends[:, 0]), inner, node_dofs(members.ends[:, 1])])[order, :3]
-    left = np.searchsorted(joins, segment, side="right") + 2 * mesh.member[segment]
-    share = (distance - places[left]) / (places[left + 1] - places[left])
-    at_points = np.bincount(np.append(left, left + 1), np.append(mass * (1 - share), mass * share), len(places))
-    moves = structure.model.has_direction[:3]
-    return sum_by(dofs[:, moves].ravel(), np.repeat(at_points, moves.sum()), structure.size)
+    member = mesh.member[segment]
+    is_whole = (mesh.divisions == 1)[member, None]
+    share = np.where(
+        is_whole[:, 0], distance / model.members.length[member], (distance - mesh.start[segment]) / mesh.length[segment]
+    )
+    split = mass[:, None] * np.column_stack([1 - share, share])
+    translates = model.has_direction & (np.arange(6) < 3)
+    at_nodes = sum_by(model.members.ends[member].ravel(), (split * is_whole).ravel(), len(model.nodes))
+    at_segments = sum_by(segment, split * ~is_whole, len(mesh))[:, :, None] * translates
+    return np.pad(np.outer(at_nodes, translates).ravel(), (0, mesh.inner_count)), at_segments.reshape(-1, 12)
 
 
 def member_masses(collector: LoadCollector) -> Floats:

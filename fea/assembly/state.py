@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from fea.arrays import Floats, Ints, Sparse, largest
+from fea.arrays import Floats, Ints, largest
 from fea.assembly.diagrams import Diagrams
 from fea.assembly.freedoms import Freedoms
 from fea.assembly.loads import LoadSet
 from fea.assembly.pieces import Pieces
 from fea.assembly.structure import Structure
-from fea.assembly.ties import lever_stiffness
-from fea.elements.geometric import Prestress
+from fea.assembly.ties import Levers, levers_of
+from fea.elements.piecewise import PiecewisePrestress
 from fea.elements.stiffness import elastic_stiffness, free_deformations
 
 _NOISE = 1e-11  # of the force scale
@@ -73,6 +73,7 @@ class State:
     basic_forces: Floats
     geometric: Floats | None = None  # (segments, 12, 12), in a second-order state
     imperfection: Floats | None = None  # (segments, 12) an initial shape that holds no stress
+    lever_moments: Floats | None = None  # (nodes, 6) second-order moments on the constraints' masters
 
     @staticmethod
     def displaced(applied: Applied, full: Floats) -> State:
@@ -115,6 +116,8 @@ class State:
         """At the node DOFs: what supports, constraints and idle directions must supply."""
         geometry = self.structure.geometry
         internal = geometry.to_member_ends.T @ self.end_forces.ravel()
+        if self.lever_moments is not None:
+            internal += self.lever_moments.ravel()
         return internal + geometry.spring_stretch.T @ self.spring_forces.ravel() - self.applied.loads.nodal.ravel()
 
     @cached_property
@@ -157,13 +160,12 @@ class State:
         )
 
     @cached_property
-    def prestress(self) -> Prestress:
+    def prestress(self) -> PiecewisePrestress:
         return self.diagrams.prestress(_NOISE * self.force_scale)
 
-    def lever_stiffness(self, kind: str) -> Sparse:
-        """The geometric stiffness of rigid links and diaphragms under these forces, in full coordinates."""
-        structure = self.structure
-        return lever_stiffness(structure.model, self.unsupported, kind, _NOISE * self.force_scale, structure.size)
+    def levers(self, kind: str) -> Levers:
+        """The forces in rigid links and diaphragms."""
+        return levers_of(self.structure.model, self.unsupported, kind, _NOISE * self.force_scale)
 
     def displacements_along(self, member: Ints, station: Floats) -> Floats:
         """(k, 3), global, at x/L = station."""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from fea.arrays import Bools, Floats, Sparse
+from fea.arrays import Bools, Floats, Sparse, sum_by
 from fea.assembly.sparse import diagonal, from_triplets, node_dofs
 from fea.model.model import Model
 
@@ -23,10 +25,34 @@ def tie_matrix(model: Model) -> tuple[Sparse, Bools]:
     return matrix, independent
 
 
-def lever_stiffness(model: Model, unsupported: Floats, kind: str, noise: float, size: int) -> Sparse:
-    """The geometric stiffness on the masters' rotations, from the forces that their levers carry as they turn.
+@dataclass(frozen=True, eq=False)
+class Levers:
+    """The forces that the constraints' levers carry. As a lever turns, its force makes a moment on the master."""
 
-    `unsupported` is what the constraints supply at the node DOFs. Forces under `noise` are round-off.
+    model: Model
+    force: Floats  # (ties, 3)
+
+    def stiffness(self, size: int) -> Sparse:
+        """Their geometric stiffness, on the masters' rotations."""
+        ties = self.model.ties
+        arm = _arms(self.model) * ties.dofs[:, :3]
+        outer = self.force[:, :, None] * arm[:, None, :]
+        blocks = (outer + outer.transpose(0, 2, 1)) / 2 - np.einsum("nii->n", outer)[:, None, None] * np.eye(3)
+        turns, rotations = ties.dofs[:, 3:], node_dofs(ties.master)[:, 3:]
+        blocks *= turns[:, :, None] & turns[:, None, :]
+        return from_triplets(rotations[:, :, None], rotations[:, None, :], blocks, (size, size))
+
+    def moments(self, nodal: Floats) -> Floats:
+        """(nodes, 6): what the masters must supply once the nodes have moved by `nodal`."""
+        ties = self.model.ties
+        sway = (nodal[ties.slave, :3] - nodal[ties.master, :3]) * ties.dofs[:, :3]
+        moments = np.cross(sway, self.force) * ties.dofs[:, 3:]
+        return sum_by(ties.master, np.pad(moments, ((0, 0), (3, 0))), len(nodal))
+
+
+def levers_of(model: Model, unsupported: Floats, kind: str, noise: float) -> Levers:
+    """`unsupported` is what the constraints supply at the node DOFs. Forces under `noise` are round-off.
+
     With `kind` axial, only the force along each lever counts, as in a member.
     """
     ties, arm = model.ties, _arms(model)
@@ -40,11 +66,7 @@ def lever_stiffness(model: Model, unsupported: Floats, kind: str, noise: float, 
     axial = arm * np.divide(along, length**2, np.zeros(len(arm)), where=length > 0)[:, None]
     across = force - axial
     counts = (np.linalg.norm(across, axis=1, keepdims=True) > noise) & (kind == "full")
-    outer = (axial + across * counts)[:, :, None] * arm[:, None, :]
-    blocks = (outer + outer.transpose(0, 2, 1)) / 2 - along[:, None, None] * np.eye(3)
-    turns, rotations = ties.dofs[:, 3:], node_dofs(ties.master)[:, 3:]
-    blocks *= turns[:, :, None] & turns[:, None, :]
-    return from_triplets(rotations[:, :, None], rotations[:, None, :], blocks, (size, size))
+    return Levers(model, axial + across * counts)
 
 
 def _arms(model: Model) -> Floats:

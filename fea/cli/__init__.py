@@ -13,16 +13,14 @@ from types import FrameType
 from fea.cli.arguments import parse_arguments
 from fea.cli.console import discard, prepare_streams, tell
 from fea.errors import FeaError, error
+from fea.threads import start_with_one_blas_thread
 
-_THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _OWN_FAULT, _INTERRUPTED, _PIPE_CLOSED = 70, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     prepare_streams()
-    # Several BLAS threads on a busy machine are many times slower than one, and change the last bits.
-    if not any(name in os.environ for name in _THREAD_SETTINGS):
-        os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
+    start_with_one_blas_thread()
     try:
         with _stopping_tidily():
             status = _run(sys.argv[1:] if argv is None else argv)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import Path
 from typing import NamedTuple
 
 from fea.cli.outputs import Outputs, file_labels
@@ -28,9 +29,14 @@ def _page(arguments: Namespace, results: Results, outputs: Outputs) -> None:
 def _workbook(arguments: Namespace, results: Results, outputs: Outputs) -> None:
     """NAME.xlsx may be a model, or anything else of the user's; only our own results are replaced."""
     workbook = import_module("fea.writers.workbook")
-    path = outputs.path(".xlsx")
-    is_free = not path.exists() or (not outputs.is_input(path) and workbook.holds_results(path))
-    outputs.write(".xlsx" if is_free else ".results.xlsx", partial(workbook.write_workbook, results=results))
+
+    def is_free(path: Path) -> bool:
+        return not path.exists() or (not outputs.is_input(path) and workbook.holds_results(path))
+
+    suffix = ".xlsx" if is_free(outputs.path(".xlsx")) else ".results.xlsx"
+    if not is_free(outputs.path(suffix)):
+        outputs.set_aside(suffix)
+    outputs.write(suffix, partial(workbook.write_workbook, results=results))
 
 
 class _Extra(NamedTuple):

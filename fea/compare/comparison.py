@@ -107,8 +107,10 @@ def compare(
         raise InputError(error("the reference has no cells to compare", Location(file, 1)))
     for reference in references:
         if reference.name.casefold() in by_name:
-            tolerances = (_first(reference.rtol, rtol), _first(reference.atol, atol))
-            _compare_table(comparison, by_name[reference.name.casefold()], reference, *tolerances)
+            result = by_name[reference.name.casefold()]
+            # A sweep's table sets its own atol, as its largest value may be a modulus beside displacements.
+            tolerances = (_first(reference.rtol, rtol), _first(reference.atol, atol, result.table.atol))
+            _compare_table(comparison, result, reference, *tolerances)
         else:
             similar = closest(reference.name, [table.name for table in results], 0.8)
             comparison.missing.append(f"table {reference.name}" + (f" (the result has {similar})" if similar else ""))

@@ -53,9 +53,11 @@ def read_tables(source: Source) -> list[TextTable]:
     tables: list[TextTable] = []
     faults: list[Message] = []
     is_open = just_closed = False
+    is_signed = _is_signed(source)
     for number, line in enumerate(source.plain_lines, 1):
         try:
-            if _TABLE_LINE.match(line) and (not is_open or "/" in line) and not _is_caption(line):
+            is_quoted_id = is_signed and line.lstrip().startswith('"')
+            if _TABLE_LINE.match(line) and not is_quoted_id and (not is_open or "/" in line) and not _is_caption(line):
                 is_open = True
                 tables.append(TextTable(source, number, ""))
                 _open_table(tables[-1], line)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,17 +23,6 @@ class Prestress:
     T: Floats  # (n,)
     My: Floats  # (n, 3) at i, the middle and j
     Mz: Floats
-
-    def plus(self, other: Prestress, factor: float) -> Prestress:
-        return Prestress(*(getattr(self, f.name) + factor * getattr(other, f.name) for f in fields(self)))
-
-    def half(self, second: bool) -> Prestress:
-        """The forces along the first or the second half of each element."""
-        line = np.array([[1, 0], [0.5, 0.5]])
-        parabola = np.array([[1, 0, 0], [0.375, 0.75, -0.125], [0, 1, 0]])
-        if second:
-            line, parabola = np.flip(line), np.flip(parabola)
-        return Prestress(self.N @ line.T, self.T, self.My @ parabola.T, self.Mz @ parabola.T)
 
 
 def bowing_stiffness(beams: Beams, forces: Prestress) -> Floats:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gc
 import os
-import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
@@ -14,10 +13,10 @@ from fea.errors import InputError, Location, error
 from fea.model.model import Model
 from fea.readers.deck.reader import read_deck
 from fea.readers.fortran import looks_like_fortran
+from fea.text.sap_tables import is_sap_export
 from fea.text.source import Files, Source, decode
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip, and Excel's older container
-_SAP_TABLE = re.compile(r"^[ \t]*TABLE[ \t]*:", re.IGNORECASE | re.MULTILINE)
 
 
 class _Format(NamedTuple):
@@ -28,7 +27,7 @@ class _Format(NamedTuple):
 
 # Text that none of these recognises is a deck.
 _TEXT_FORMATS = (
-    _Format(lambda source: _SAP_TABLE.search(source.plain, 0, 100_000), "fea.readers.s2k", "read_s2k"),
+    _Format(is_sap_export, "fea.readers.s2k", "read_s2k"),
     _Format(looks_like_fortran, "fea.readers.fortran", "read_fortran"),
 )
 

@@ -13,7 +13,6 @@ from fea import limits
 from fea.errors import InputError, Location, error, missing_extra
 
 SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384  # the format's own limits
-MOST_CELLS = 20_000_000  # counting the blanks to the left of a row's last cell
 
 _OLD_CONTAINER = b"\xd0\xcf\x11\xe0"
 _SAVE_AGAIN = "save it as an Excel workbook (.xlsx)"
@@ -75,13 +74,13 @@ def _check_container(name: str, data: bytes) -> None:
 def _sheets(name: str, data: bytes, wanted: Callable[[str], object]) -> dict[str, list[list[object]]]:
     sheets: dict[str, list[list[object]]] = {}
     with_formulas = set()
-    room = MOST_CELLS
+    room = limits.WORKBOOK_CELLS
     for sheet in _worksheets(data, stored_values=False):
         rows = sheets[sheet.title] = []
         for cells in _rows(name, sheet) if wanted(sheet.title) else ():
             room -= len(cells)
             if room < 0:
-                text = f"this workbook spreads over more than the limit of {MOST_CELLS:,} cells"
+                text = f"this workbook spreads over more than the limit of {limits.WORKBOOK_CELLS:,} cells"
                 raise InputError(error(text, cell_place(name, sheet.title, len(rows) + 1)))
             rows.append([_FORMULA if cell.data_type == "f" else cell.value for cell in cells])
             if _FORMULA in rows[-1]:

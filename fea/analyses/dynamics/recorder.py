@@ -4,52 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
+from fea.analyses.dynamics.farthest import describe_farthest
 from fea.analyses.dynamics.probes import orders_of, quantities_of
 from fea.analyses.remarks import measured
 from fea.analyses.system import System
-from fea.arrays import Floats, Sparse, first_largest, largest
+from fea.arrays import Floats, first_largest, largest
 from fea.assembly.responses import Responses
 from fea.assembly.sparse import node_dofs, stacked
-from fea.model.directions import DOFS
 from fea.model.model import Request
 from fea.results.results import Animation, Outcome
 from fea.results.standard import Tables, own_springs, station_grid, supported_nodes
 from fea.results.table import Quantity, Table, without_noise
+from fea.solvers.peaks import HIGHER, Peaks
 
-_HIGHER = 1 + 1e-9  # a later peak must beat an earlier one by more than round-off
-_ROWS_AT_ONCE = 2048  # so that their values stay in the cache
-
-
-class Peaks:
-    """The value of largest magnitude that each row of a linear map takes, and when it first does."""
-
-    def __init__(self, operator: Sparse) -> None:
-        # Many rows are multiples of each other, as the axial force at three stations is: follow one of each.
-        probes = operator @ np.random.default_rng(0).uniform(1, 2, (operator.shape[1], 3))
-        self._size = probes[:, 0].copy()
-        live = np.flatnonzero(self._size)
-        ratios = probes[live, 1:] / self._size[live, None]
-        _, first, same = np.unique(ratios.view(complex), return_index=True, return_inverse=True)
-        followed = np.sort(live[first])
-        self._source = np.zeros(len(probes), dtype=np.intp)
-        self._source[live] = np.searchsorted(followed, live[first])[same.ravel()]
-        self._size[live] /= self._size[followed][self._source[live]]
-        self._blocks = [operator[followed[k : k + _ROWS_AT_ONCE]] for k in range(0, len(followed), _ROWS_AT_ONCE)]
-        self._value, self._time = np.zeros((2, max(len(followed), 1)))
-
-    def take(self, times: Floats, coordinates: Floats) -> None:
-        for number, block in enumerate(self._blocks):
-            values = block @ coordinates
-            size = np.abs(values)
-            first = number * _ROWS_AT_ONCE
-            top = size[np.arange(len(size)), size.argmax(axis=1)]
-            higher = np.flatnonzero(top > _HIGHER * np.abs(self._value[first : first + len(top)]))
-            when = (size[higher] >= top[higher, None] / _HIGHER).argmax(axis=1)
-            self._value[first + higher], self._time[first + higher] = values[higher, when], times[when]
-
-    @property
-    def found(self) -> tuple[Floats, Floats]:
-        return self._value[self._source] * self._size, self._time[self._source] * (self._size != 0)
+_FEW_SEGMENTS = 500
 
 
 class Recorder:
@@ -69,7 +37,12 @@ class Recorder:
             responses.spring_forces,
         ]
         self._peaks = Peaks(stacked(*self._operators))
-        self._translations = responses.displacements[node_dofs(np.arange(len(model.nodes)))[:, :3].ravel()]
+        # In a large undivided model the nodes move most, and looking between them would double the work.
+        mesh = system.structure.mesh
+        looks_inside = len(mesh) <= _FEW_SEGMENTS or (mesh.divisions > 1).any()
+        self._inside = responses.inside if looks_inside else responses.displacements[:0]
+        at_nodes = responses.displacements[node_dofs(np.arange(len(model.nodes)))[:, :3].ravel()]
+        self._translations = stacked(at_nodes, self._inside)
         self._farthest: tuple[float, float, Floats | None] = (0.0, 0.0, None)
         count = min(request["frames"], len(times))
         self._frame_steps = np.linspace(len(times) - 1, 0, count).round().astype(np.intp)[::-1]
@@ -84,7 +57,7 @@ class Recorder:
         reach = np.abs(self._translations @ u).max(axis=0)
         if not np.isfinite(reach).all():
             raise FloatingPointError
-        if reach.max() > _HIGHER * self._farthest[0]:
+        if reach.max() > HIGHER * self._farthest[0]:
             k = first_largest(reach)
             self._farthest = (reach[k], times[k], u[:, k].copy())
         self._frames += [self._responses.full @ u[:, k] for k in np.flatnonzero(np.isin(steps, self._frame_steps))]
@@ -106,16 +79,20 @@ class Recorder:
         )
         nodal, reactions, forces, springs = (each.reshape(-1, 6) for each in values)
         make = Tables(model, prefix, max(largest(forces[:, :3]), largest(springs[:, :3])))
-        node, axis = divmod(first_largest(nodal[:, :3]), 3)
-        where = (
-            f"{DOFS[axis]} = {measured(nodal[node, axis], Quantity.LENGTH, model)} at node {model.nodes.ids[node]}, "
-            f"t = {measured(times[0][6 * node + axis], Quantity.TIME, model)}"
-        )
-        outcome.parts.append(f"Largest displacement: {where}.")
-        outcome.parts += self._recorded(make, largest(nodal[:, :3]))
+        moved, time, farthest = self._farthest
+        where, at_time = "0", f"t = {measured(time, Quantity.TIME, model)}"
+        if farthest is not None:
+            place = describe_farthest(
+                system.structure, self._responses.displacements @ farthest, self._inside @ farthest
+            )
+            where, caption = f"{place}, {at_time}", f"{prefix} at {at_time}, its largest displacement"
+            outcome.shapes.append(
+                system.shape(f"{prefix}/at-peak", "deflection", caption, self._responses.full @ farthest)
+            )
+        outcome.parts += [f"Largest displacement: {where}.", *self._recorded(make, moved)]
         when = [each.reshape(-1, 6)[:, model.directions] for each in times]
         tables = [
-            _timed("peak-displacements", make.displacements(nodal), when[0]),
+            _timed("peak-displacements", make.displacements(nodal, moved=moved), when[0]),
             _timed("peak-reactions", make.reactions(reactions), when[1][supported_nodes(model)]),
             _timed("peak-forces", make.internal_forces(self._request["stations"], forces), when[2]),
             _timed("peak-spring-forces", make.spring_forces(springs), when[3][own_springs(model)]),
@@ -126,12 +103,6 @@ class Recorder:
             cells, kinds = np.column_stack([table.cells, when[3][of_storeys, 0]]), (*table.quantities, Quantity.TIME)
             tables.append(Table(table.name, table.labels, (*table.columns, "time"), cells, kinds, "largest magnitudes"))
         outcome.parts += [table for table in tables if len(table.cells)]
-        _, time, farthest = self._farthest
-        if farthest is not None:
-            caption = f"{prefix} at t = {measured(time, Quantity.TIME, model)}, its largest displacement"
-            outcome.shapes.append(
-                system.shape(f"{prefix}/at-peak", "deflection", caption, self._responses.full @ farthest)
-            )
         if self._frames:
             at = self._times[self._frame_steps]
             captions = [f"t = {measured(each, Quantity.TIME, model)}" for each in at]
@@ -140,7 +111,7 @@ class Recorder:
                 for caption, full in zip(captions, self._frames, strict=True)
             ]
             outcome.animations.append(Animation(prefix, at, frames))
-        return abs(nodal[node, axis]), where
+        return moved, where
 
     def _recorded(self, make: Tables, moved: float) -> list[Table | str]:
         probes = self._request.probes

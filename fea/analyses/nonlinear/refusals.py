@@ -68,4 +68,4 @@ def _refuse_held_control(workspace: Workspace, request: Request) -> None:
     for case in request.cases:
         if not freedoms.imposed(workspace.loads.collect(case.factors, kinds=("settlement",)).settlement)[dof]:
             text = f"{control.label} cannot be controlled: it is held, or nothing stiffens it"
-            raise InputError(error(text, request.row.at("control")))
+            raise InputError(error(text, request.row.at("until" if "until" in request else "control")))

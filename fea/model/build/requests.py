@@ -110,19 +110,22 @@ def _labels(draft: Draft, row: Row) -> list[str]:
 
 
 def _control(draft: Draft, row: Row, probes: ProbeReader) -> Probe | None:
-    control = row["control"]
-    if "@" not in control:
-        if control.casefold() not in ("load", "arc-length"):
-            hint = did_you_mean(control, ["load", "arc-length"])
-            draft.reject(row, f"control takes load, arc-length or a DOF such as uy@2{hint}", "control")
-        elif "target" in row:
-            draft.reject(row, "target= goes with a controlled DOF, such as control=uy@2", "target")
+    """The DOF whose target ends the path: the one that is controlled, or under arc length that of `until=`."""
+    control, field = row["control"], "until" if "until" in row else "control"
+    if "@" not in control and control.casefold() not in ("load", "arc-length"):
+        hint = did_you_mean(control, ["load", "arc-length"])
+        draft.reject(row, f"control takes load, arc-length or a DOF such as uy@2{hint}", "control")
+    elif field == "until" and control.casefold() != "arc-length":
+        draft.reject(row, "until= goes with control=arc-length", "until")
+    if field == "control" and "@" not in control:
+        if "target" in row and not row.broken:
+            draft.reject(row, "target= goes with a DOF: control=uy@2, or until=uy@2 under arc-length", "target")
         return None
-    probe = probes.read(row, "control", control)
+    probe = probes.read(row, field, row[field])
     if probe and probe.what != "displacement":
-        draft.reject(row, "only a displacement or a rotation can be controlled", "control")
+        draft.reject(row, "only a displacement or a rotation can be controlled", field)
     elif not row["target"] and not row.broken:
-        draft.reject(row, f"control={control} needs a target= other than 0", "control")
+        draft.reject(row, f"{field}={row[field]} needs a target= other than 0", field)
     return probe
 
 

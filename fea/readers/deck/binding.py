@@ -31,7 +31,7 @@ _RANGE = Field("case", Type.TARGETS, "")
 
 
 @dataclass(frozen=True)
-class _Layout:
+class Layout:
     """Rows that give the same fields in the same places. It is their Origin."""
 
     names: list[str]  # the field of each value; "" where there is none
@@ -110,14 +110,14 @@ class Binder:
         """Let a row of no known kind still define its name, so that its users raise no further errors."""
         kind = next(iter(kinds.values()))
         if kind.positional[0] == "name" and line.positional and isinstance(line.values[0], str):
-            row = Row(kind, {"name": str(line.values[0])}, _Layout([], [line]))
+            row = Row(kind, {"name": str(line.values[0])}, Layout([], [line]))
             row.broken = True
             self._draft.rows[kind.block].append(row)
 
     def _bind(self, kind: Kind, order: tuple[str, ...], lines: list[Line], exact: bool) -> list[Row]:
         """`exact` says that `order` is a header's."""
         fields, faults = _plan(kind, order, lines[0], exact)
-        layout = _Layout([field.name if field else "" for field in fields], lines)
+        layout = Layout([field.name if field else "" for field in fields], lines)
         for line in lines:
             for text, position in faults:
                 self._reject(line, text, position)

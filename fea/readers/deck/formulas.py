@@ -11,7 +11,7 @@ from functools import cached_property
 from fea.model import language
 from fea.model.draft import Draft, Row
 from fea.model.model import Model
-from fea.readers.deck.binding import _Layout
+from fea.readers.deck.binding import Layout
 from fea.readers.deck.blocks import BlockReader
 from fea.readers.deck.expressions import evaluate
 from fea.readers.deck.paths import fill_path
@@ -74,7 +74,7 @@ class Formulas:
         return found
 
     def _fields(self, row: Row) -> Iterator[tuple[str, str]]:
-        if not isinstance(row.origin, _Layout):
+        if not isinstance(row.origin, Layout):
             return
         line, names = row.origin.lines[row.line], row.origin.names
         if "function" in row and "function" not in names and self.values and (inherited := self._inherited(line)):

@@ -1,0 +1,56 @@
+"""Geometric stiffness of elements whose forces jump or kink at loads inside them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fea.arrays import Floats, Ints
+from fea.elements.beams import Beams, shape_matrices
+from fea.elements.geometric import Prestress
+
+
+@dataclass(frozen=True, eq=False)
+class PiecewisePrestress:
+    """Pieces in order, which cover every element. The forces are smooth along each."""
+
+    element: Ints
+    span: Floats  # (pieces, 2) x/L at its start and its end
+    forces: Prestress
+
+    @cached_property
+    def _first(self) -> Ints:
+        return np.flatnonzero(np.diff(self.element, prepend=-1))
+
+    @cached_property
+    def N(self) -> Floats:
+        """(elements, 2): the least and the greatest axial force."""
+        normal = self.forces.N
+        least, most = normal.min(axis=1), normal.max(axis=1)
+        return np.column_stack([np.minimum.reduceat(least, self._first), np.maximum.reduceat(most, self._first)])
+
+    def half(self, second: bool) -> PiecewisePrestress:
+        """The forces along the first or the second half of each element."""
+        low = 0.5 * second
+        span = np.clip(self.span, low, low + 0.5)
+        kept = np.flatnonzero(span[:, 1] - span[:, 0] > 1e-9)
+        start, end = ((span - self.span[:, :1]) / np.diff(self.span))[kept].T
+        at = np.column_stack([start, (start + end) / 2, end])
+        parabola = np.stack([(1 - at) * (1 - 2 * at), 4 * at * (1 - at), at * (2 * at - 1)], axis=2)
+        whole = self.forces
+        normal = whole.N[kept, :1] + np.diff(whole.N[kept]) * at[:, ::2]
+        about_y, about_z = ((parabola @ moment[kept, :, None])[:, :, 0] for moment in (whole.My, whole.Mz))
+        forces = Prestress(normal, whole.T[kept], about_y, about_z)
+        return PiecewisePrestress(self.element[kept], 2 * (span[kept] - low), forces)
+
+    def matrices(self, matrix_of: Callable[[Beams, Prestress], Floats], beams: Beams) -> Floats:
+        """(elements, 12, 12). Each piece is an element of its own, whose ends follow the whole one's shape."""
+        if len(self.element) == len(beams):
+            return matrix_of(beams, self.forces)
+        wholes = beams.take(self.element)
+        pieces = matrix_of(replace(wholes, length=wholes.length * np.diff(self.span)[:, 0]), self.forces)
+        ends = np.concatenate([shape_matrices(wholes, station) for station in self.span.T], axis=1)
+        return np.add.reduceat(ends.transpose(0, 2, 1) @ pieces @ ends, self._first)
