@@ -1,6 +1,4 @@
-import sys
-
-from fea.cli import main
+from fea.cli.process import script
 
 if __name__ == "__main__":
-    sys.exit(main())
+    script()

@@ -33,4 +33,6 @@ def test_the_report_says_where_the_offset_is_and_which_way(supports, size, phras
 
 
 def test_a_case_that_cannot_buckle_is_refused_with_a_remedy():
-    assert "leave it out with case=" in str(failure(STRUT.format(supports="1 fixed", load=100, size=0.01)))
+    deck = STRUT.format(supports="1 fixed", load=100, size=0.01)
+    assert "leave it out with case=" in str(failure(deck.replace("pdelta", "pdelta case=default")))
+    assert any("no bow" in str(part) for part in solve(deck).outcomes[0].parts)

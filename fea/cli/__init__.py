@@ -6,7 +6,7 @@ import contextlib
 import os
 import signal
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from types import FrameType
 
@@ -18,12 +18,12 @@ from fea.threads import start_with_one_blas_thread
 _OWN_FAULT, _INTERRUPTED, _PIPE_CLOSED = 70, 130, 141
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(argv: Sequence[str] | None = None, before_numerics: Callable[[], None] = lambda: None) -> int:
     prepare_streams()
     start_with_one_blas_thread()
     try:
         with _stopping_tidily():
-            status = _run(sys.argv[1:] if argv is None else argv)
+            status = _run(sys.argv[1:] if argv is None else argv, before_numerics)
         sys.stdout.flush()
     except KeyboardInterrupt:
         tell("fea: interrupted")
@@ -45,9 +45,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def _run(argv: Sequence[str]) -> int:
+def _run(argv: Sequence[str], before_numerics: Callable[[], None]) -> int:
     try:
         arguments = parse_arguments(argv)
+        if arguments.command != "diff":  # which may need none
+            before_numerics()
         return int(import_module(f"fea.cli.{arguments.command}").execute(arguments))
     except SystemExit as stop:  # from argparse
         return int(stop.code or 0)

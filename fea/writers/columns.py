@@ -49,11 +49,17 @@ def _words(column: NDArray[Any], quote: bool) -> NDArray[Any]:
     if not len(column):
         return np.zeros((0, 0), np.uint8)
     words = column.astype(np.str_)
-    if quote and _NEEDS_QUOTES.search("\n".join(words.tolist())):
+    if quote and not _is_plain(words) and _NEEDS_QUOTES.search("\n".join(set(words.tolist()))):
         words = np.array([quoted(word) for word in words.tolist()])
     width = max(int(np.strings.str_len(words).max()), 1)
     codes = np.strings.rjust(words, width).astype(f"<U{width}").view("<u4").reshape(-1, width)
     return codes.astype(np.uint8) if codes.max() < 128 else codes
+
+
+def _is_plain(words: NDArray[np.str_]) -> bool:
+    """Whether they hold only digits, which is quick to see."""
+    codes = words.view(np.uint32)
+    return bool(((codes - ord("0") < 10) | (codes == 0)).all())
 
 
 def _numbers(values: Floats) -> NDArray[np.uint8]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Any
 
 from fea import limits
@@ -64,9 +65,10 @@ class Binder:
             self._draft.error("this header names a column twice", block.lines[0].at())
             header = ()
         only = kinds[""] if len(kinds) == 1 else None
+        numbered = language.NODAL if block.keyword == "LOADS" and not header else None  # a row that starts with an id
         layouts: dict[tuple[Any, ...], list[int]] = defaultdict(list)
         for k, line in enumerate(lines):
-            kind = only or self._kind_of(line, kinds, header)
+            kind = only or (numbered if numbered and _starts_with_number(line) else self._kind_of(line, kinds, header))
             if kind:
                 layouts[
                     kind, len(line.values), line.options, line.fault, bool(header) and _has_blank_cell(line)
@@ -123,7 +125,8 @@ class Binder:
                 self._reject(line, text, position)
         columns = self._columns(kind, fields, lines)
         each = zip(*columns.values(), strict=True) if columns else [()] * len(lines)
-        rows = [Row(kind, dict(zip(columns, values, strict=True)), layout, k) for k, values in enumerate(each)]
+        named = map(dict, map(zip, repeat(tuple(columns)), each))
+        rows = list(map(Row, repeat(kind), named, repeat(layout), range(len(lines))))
         if faults or any(_FAILED in column for column in columns.values()):
             for row in rows:
                 row.broken = bool(faults) or _FAILED in row.values.values()
@@ -185,12 +188,16 @@ class Binder:
         return _FAILED if _FAILED in factors else tuple(zip(names, factors, strict=True))
 
 
+def _starts_with_number(line: Line) -> bool:
+    return len(line.values) > len(line.options) and type(line.values[0]) is str and line.values[0].isdigit()
+
+
 def _plain_column(field: Field, written: list[Any]) -> list[Any] | None:
     """A long column of nothing but whole ids, or of short numbers with no bounds, is converted at once."""
     if len(written) < _LONG_COLUMN or set(map(type, written)) != {str}:
         return None
-    if field.type is Type.NAME and _WHOLE_IDS.fullmatch(" ".join(written) + " "):
-        return written
+    if field.type in (Type.NAME, Type.TARGETS) and _WHOLE_IDS.fullmatch(" ".join(written) + " "):
+        return written if field.type is Type.NAME else list(zip(written))
     is_unbounded = (field.above, field.at_least, field.at_most) == (None, None, None)
     if field.type is Type.NUMBER and is_unbounded and _SHORT_NUMBERS.fullmatch(" ".join(written) + " "):
         return list(map(float, written))
