@@ -1,7 +1,7 @@
 """What the report says of an initial shape."""
 
 import pytest
-from support import command, failure
+from support import command, failure, solve
 
 STRUT = """
 NODES
