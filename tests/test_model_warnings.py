@@ -4,13 +4,14 @@ import itertools
 
 import numpy as np
 import pytest
-from decks import PORTAL, edited, pointed_at, refusal
+from decks import FORTRAN, PORTAL, edited, pointed_at, refusal
 from support import read, reference_cases, runnable
 
 import fea
 from fea.model.checks.nearness import groups, points_near_boxes
 
 SPLIT = edited(PORTAL, "frame  2 3", "frame  5 3") + "NODES\n5 0 4\n"
+STOREYS = "STOREYS\n1:3 height=3 mass=10 k=60e3\nLOADS\n3 Fx=1 Fy=-100\n"
 POST = PORTAL + "NODES\n5 2.1667 4.0001\n6 2 7\nELEMENTS\n4 frame 5 6 steel column\n"
 
 
@@ -38,6 +39,12 @@ POST = PORTAL + "NODES\n5 2.1667 4.0001\n6 2 7\nELEMENTS\n4 frame 5 6 steel colu
         (PORTAL + "FUNCTIONS\nf constant", "f constant", "uses function f"),
         (PORTAL + "ground x=1", "ground", "uses this ground row"),
         (PORTAL + "INITIAL\n2 ux=1", "2 ux", "INITIAL"),
+        (PORTAL + "2 3 Fy=-40", "3 Fy", "3 is read as Fx, and not as a node; write (2 3)"),
+        (PORTAL + "MASSES\n2 3 mx=4", "3 mx", "3 is read as m"),
+        (STOREYS + "ANALYSIS\nstatic\npdelta", "pdelta", "no second-order effect"),
+        (STOREYS + "ANALYSIS\nmodal preload=default", "modal", "no second-order effect"),
+        (edited(STOREYS, "60e3", "60,000"), ",000", "if it parts thousands"),
+        (edited(FORTRAN, "200.0E+6", "200,000"), "200,000", "if it parts thousands"),
     ],
     ids=lambda value: value if len(value) < 70 else "deck",
 )
@@ -64,6 +71,11 @@ def test_a_doubtful_model_gets_one_warning(deck, at, says):
         edited(PORTAL, "UNITS kN m", "", "200e6", "1", "7.85", "77000"),
         edited(PORTAL, "200e6", "16e6", "7.85", "11.34"),
         edited(PORTAL, "kN m", "N mm", "200e6", "2e5", "7.85", "7.85e-9"),
+        PORTAL + "2 40 Fy=-40\n2 3 4\n2 3.0 Fy=1\nMASSES\n2 3",
+        STOREYS + "ANALYSIS\nstatic\nmodal",
+        edited(STOREYS, "60e3", "60,000", "height=3", "height=3,5"),
+        edited(STOREYS, "60e3", "6,000e4"),
+        edited(FORTRAN, "200.0E+6", "200,000", "0.25", "0,250"),
         PORTAL + "gravity y=-9.81",
         PORTAL + "gravity y=-9.81\nMASSES\nfrom wind",
         PORTAL + "MASSES\nfrom wind\nLOADS quake\ngravity x=2",
@@ -79,6 +91,14 @@ def test_a_sound_model_gets_none(deck):
 )
 def test_published_models_get_none(model, tmp_path):
     assert fea.read(runnable(model, tmp_path)).warnings == ()
+
+
+@pytest.mark.parametrize(("value", "lines"), [("1,500", [2]), ("0,500", []), ("1,50", [])])
+def test_a_record_whose_commas_could_part_thousands_gets_one(value, lines, tmp_path):
+    (tmp_path / "force.txt").write_text(f"0\t0\n1\t{value}\n2\t0\n")
+    deck = STOREYS + "1 Fx=1 function=f\nFUNCTIONS\nf file path=force.txt\nANALYSIS\ntransient dt=1 duration=2"
+    (tmp_path / "deck.inp").write_text(deck)
+    assert [message.at.line for message in fea.read(tmp_path / "deck.inp").warnings] == lines
 
 
 def test_many_of_a_kind_are_counted():

@@ -72,6 +72,7 @@ def test_a_record_gives_the_clean_file_s_points(layout, form):
     ("text", "dt"),
     [
         ('sep=,\n"t","a"\n"0","0"\n"0,02","-0,5"\n"0,04","0,00125"\n', None),
+        ('t,a\n0,0\n"0,02","-0,5"\n"0,04","0,00125"\n', None),
         ("# note\n-----\n0, 0\n0.02, -0.5 % note\n0.04, 0.00125\n*** End Data ***\n", 0.02),
         ("1940-05-18\n0\n-,5\n,00125\n", 0.02),
         ("3  0.0200  NPTS, DT\n0.00E+00-5.00E-01 1.25E-03\n", None),

@@ -14,7 +14,7 @@ from fea.model.directions import DOFS, FORCES
 from fea.model.draft import Draft
 from fea.model.model import Model
 from fea.text.grammars import grammar
-from fea.text.numbers import parse_number, shortened
+from fea.text.numbers import THOUSANDS_DOUBT, may_part_thousands, parse_number, shortened
 from fea.text.source import Files, Source
 from fea.text.words import counted, name_key
 
@@ -97,6 +97,8 @@ def read_fortran(source: Source, files: Files) -> Model:
         for section, rows in zip(_SECTIONS, _split(draft, source), strict=True)
     ]
     raise_errors(draft)
+    if "," in source.plain:
+        _query_commas(draft, [entry.origin for table in tables for entry in table])
     nodes, members, materials, sections, assignments, loads, supports = tables
     whole = Location(source.name)
     draft.add(language.MODEL, whole, dimension="space", up="Y")
@@ -155,6 +157,19 @@ def _entry(draft: Draft, source: Source, section: _Section, token: Token) -> _En
         except ValueError as fault:
             draft.error(str(fault), entry.origin.locate(field=name))
     return entry
+
+
+def _query_commas(draft: Draft, rows: list[_Place]) -> None:
+    found = [
+        (row, name, field)
+        for row in rows
+        if "," in row.token
+        for name, field in zip(row.columns, _fields(row.token), strict=True)
+        if "," in field
+    ]
+    if found and may_part_thousands(field for _, _, field in found):
+        row, name, _ = found[0]
+        draft.warn(THOUSANDS_DOUBT, row.locate(field=name))
 
 
 def _add_sections(draft: Draft, sections: list[_Entry]) -> dict[str, float]:

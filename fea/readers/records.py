@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from fea.arrays import Floats
 from fea.errors import InputError, Location, error
-from fea.text.numbers import NUMBER, parse_number
+from fea.text.numbers import NUMBER, may_part_thousands, parse_number
 from fea.text.source import Source
 
 _STEP = r"(?:[^\s,;sS]|,(?=[0-9]))++"  # all that is written, so that no number is half read
@@ -23,6 +24,8 @@ _COMMENT = re.compile(rf"({_ERROR_CELL})|[#!%].*")
 _DATA = re.compile(r"[+-]?[.,]?[0-9]")
 _NO_VALUE = rf"(?i:[+-]?(?:nan|inf)|n/a)|{_ERROR_CELL}"
 _MISTYPED = re.compile(rf"[-+.,\dOoIlEeDd]*+|{_NO_VALUE}")
+_QUOTED_COMMA = re.compile(r'"[+-]?[0-9]++,[0-9]')
+_SEPARATING_COMMA = re.compile(r'("[^"]*+")|,')
 _CLOSING = re.compile(r"[-=* \t]*+|\*+ *+(?i:end)\b.*")
 _PARTED_WITHOUT_COMMA = re.compile(r";|[^,\s]\s++[^,\s]")
 _SEPARATORS = {True: re.compile(r"\s*+;\s*+|\s++"), False: re.compile(r"\s*+[,;]\s*+|\s++")}  # by decimal comma
@@ -31,10 +34,11 @@ _SEPARATORS = {True: re.compile(r"\s*+;\s*+|\s++"), False: re.compile(r"\s*+[,;]
 class Record(NamedTuple):
     points: Floats  # (k, 2) times and values
     is_peer: bool
+    doubtful_comma: Location | None = None  # read as a decimal mark, though it could part thousands
 
 
 def read_record(source: Source, dt: float | None, asked_at: Location) -> Record:
-    lines = [_bare(line) for line in source.plain_lines]
+    lines = [_bare(line) for line in _with_cells_parted(source)]
     for number, line in enumerate(source.plain_lines[:10], 1):
         for pattern in _PEER_HEADERS:
             if match := pattern.search(line):
@@ -52,7 +56,14 @@ def read_record(source: Source, dt: float | None, asked_at: Location) -> Record:
     if first and _is_damaged_row(rows[first - 1][1], rows[first][1]):
         text = "this is partly a row of numbers; mend it, or put # before it if it is a title"
         raise InputError(error(text, source.at(rows[first - 1][0])))
-    return Record(_columns(source, rows[first:], dt, asked_at), False)
+    return _columns(source, rows[first:], dt, asked_at)
+
+
+def _with_cells_parted(source: Source) -> Iterable[str]:
+    """A CSV file that quotes its decimal commas, as in 1,"0,5", has semicolons put for the other commas."""
+    if not _QUOTED_COMMA.search(source.plain):
+        return source.plain_lines
+    return (_SEPARATING_COMMA.sub(lambda match: match[1] or ";", line) for line in source.plain_lines)
 
 
 def _bare(line: str) -> str:
@@ -115,7 +126,7 @@ def _count_in_steps(rows: list[tuple[int, str]], dt: float | None) -> bool:
     return bool(np.allclose(np.diff([float(time.lower().replace("d", "e")) for time, _, _ in parts]), dt))
 
 
-def _columns(source: Source, rows: list[tuple[int, str]], dt: float | None, asked_at: Location) -> Floats:
+def _columns(source: Source, rows: list[tuple[int, str]], dt: float | None, asked_at: Location) -> Record:
     """With no point in the file, `0,5` is one number beside a blank or a semicolon, or where dt= is given."""
     has_point = any("." in line for _, line in rows)
     otherwise_parted = all(_PARTED_WITHOUT_COMMA.search(line) for _, line in rows)
@@ -130,13 +141,14 @@ def _columns(source: Source, rows: list[tuple[int, str]], dt: float | None, aske
             expected = "one or two" if width > 2 else f"{width}, as its first row has"
             raise InputError(error(f"this row has {len(values)} columns; a record has {expected}", source.at(number)))
     points = np.array(table)
+    doubt = _thousands_comma(source, rows) if decimal_comma else None
     if width == 1:
         if dt is None:
             raise InputError(error("this record has values but no times: give dt=", asked_at))
         if rows[0][1] == str(len(rows) - 1) and len(rows) > 10 and (points[1:] % 1).any():
             text = "this looks like a count of the values under it; put # before it, or give it a decimal mark"
             raise InputError(error(text, source.at(rows[0][0])))
-        return np.column_stack([np.arange(len(points)) * dt, points[:, 0]])
+        return Record(np.column_stack([np.arange(len(points)) * dt, points[:, 0]]), False, doubt)
     steps = np.diff(points[:, 0])
     if (steps < 0).any():
         hint = "" if has_point or decimal_comma else "; if these are decimal commas, give dt="
@@ -146,4 +158,10 @@ def _columns(source: Source, rows: list[tuple[int, str]], dt: float | None, aske
         raise InputError(error("times repeat here; if these are decimal commas, give dt=", source.at(rows[0][0])))
     if dt is not None and np.abs(steps - dt).max() > 1e-3 * dt:
         raise InputError(error(f"dt={dt:g} disagrees with the record's own times; leave it out", asked_at))
-    return points
+    return Record(points, False, doubt)
+
+
+def _thousands_comma(source: Source, rows: list[tuple[int, str]]) -> Location | None:
+    with_commas = [(number, line) for number, line in rows if "," in line]
+    numbers = (field for _, line in with_commas for field in _SEPARATORS[True].split(line) if "," in field)
+    return source.at(with_commas[0][0]) if with_commas and may_part_thousands(numbers) else None

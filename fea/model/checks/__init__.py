@@ -22,6 +22,7 @@ _CHECKS: tuple[Check, ...] = (
     loading.moments_on_pins,
     loading.gravity_on_borrowed_mass,
     loading.gravity_in_mass_sources,
+    loading.second_order_on_storeys,
     loading.unused_functions,
     loading.unused_ground_motion,
     loading.unused_initial_state,

@@ -59,6 +59,15 @@ def _downward_gravity(model: Model, lends: bool) -> list[Row]:
     return [gravity.rows[k] for k in gravity.row[chosen]]
 
 
+def second_order_on_storeys(model: Model) -> Findings:
+    """A storey is a spring, and its weight goes straight to its support."""
+    if not len(model.storeys):
+        return Findings()
+    asked = [each for each in model.requests if each.kind in ("pdelta", "nonlinear") or each.preload]
+    text = "{}: storeys have no second-order effect, as no weight acts through them; model the columns as frames"
+    return one_for_each(asked, (warning(text.format(each.name), each.row.at()) for each in asked))
+
+
 def unused_functions(model: Model) -> Findings:
     loading, played = model.loading, _run_by(model, "transient")
     used = {k for loads in loading.loads.values() for k in set(loads.function[played[loads.case]].tolist())}

@@ -15,6 +15,7 @@ from fea.model.directions import FORCES
 from fea.model.draft import Draft, Row
 from fea.model.fields import Field, Kind, Type
 from fea.readers.deck.blocks import Block
+from fea.readers.deck.lists import query_bare_lists
 from fea.readers.deck.parameters import AlreadyReportedError, Parameters
 from fea.readers.deck.syntax import Group, Line, Range, Value
 from fea.readers.deck.values import convert
@@ -77,7 +78,10 @@ class Binder:
         for (kind, *_), places in layouts.items():
             by_header = _follows(kind, header)
             order = header if by_header else self._order(kind)
-            rows.update(zip(places, self._bind(kind, order, [lines[k] for k in places], by_header), strict=True))
+            alike = [lines[k] for k in places]
+            rows.update(zip(places, self._bind(kind, order, alike, by_header), strict=True))
+            if not by_header:
+                query_bare_lists(self._draft, kind, order, alike)
         return [rows[k] for k in sorted(rows)]
 
     def _order(self, kind: Kind) -> tuple[str, ...]:

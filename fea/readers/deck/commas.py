@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from fea.errors import Location
+from fea.text.numbers import may_part_thousands
 from fea.text.source import Source
 
 _FREE_TEXT = r'"[^"\n]*+"|[#!].*|^[ \t]*+(?i:title|include)\b.*|(?i:path)[ \t]*+=[ \t]*+[^\s"]++'
@@ -20,6 +21,7 @@ _LONE_COMMA = re.compile(
     r"|(?<=[^\s,])[ \t;]++[+-]?[0-9]++(,)[0-9]++(?:[eEdD][+-]?[0-9]++)?(?=[\s;#!]|$)",
     re.MULTILINE,
 )
+_NUMBER_WITH_COMMA = re.compile(rf"{_FREE_TEXT}|(?<![0-9])([0-9]*+,[0-9]++[eEdD]?)", re.MULTILINE)
 _BETWEEN_DIGITS = re.compile(",(?<=[0-9],)[0-9]")
 
 
@@ -39,6 +41,12 @@ def first_comma(source: Source) -> Location | None:
 def stray_decimal_comma(source: Source) -> Location | None:
     """The first comma that looks like a decimal mark in a file whose decimal points make it a separator."""
     return _first(_LONE_COMMA, source) if _BETWEEN_DIGITS.search(source.plain) and _has_points(source) else None
+
+
+def thousands_comma(source: Source) -> Location | None:
+    """The first comma of a file that is read with decimal commas, if they could all part thousands."""
+    numbers = (match[1] for match in _NUMBER_WITH_COMMA.finditer(source.plain) if match[1])
+    return first_comma(source) if may_part_thousands(numbers) else None
 
 
 def _has_points(source: Source) -> bool:

@@ -13,9 +13,10 @@ from fea.model.draft import Draft, Row
 from fea.model.model import Model
 from fea.readers.deck.binding import Binder
 from fea.readers.deck.blocks import Block, BlockReader
-from fea.readers.deck.commas import first_comma, may_have_decimal_commas, stray_decimal_comma
+from fea.readers.deck.commas import first_comma, may_have_decimal_commas, stray_decimal_comma, thousands_comma
 from fea.readers.deck.parameters import Parameters
 from fea.readers.records import Record, read_record
+from fea.text.numbers import THOUSANDS_DOUBT
 from fea.text.source import Files, Rereading, Source, as_written
 
 _SETTINGS = ("TITLE", "UNITS", "MODEL")
@@ -61,7 +62,7 @@ def _read(source: Source, files: Files, overrides: Mapping[str, str], decimal: f
     reader.read(source)
     _bind(draft, reader.blocks, overrides)
     _attach_records(draft, files)
-    _explain_stray_commas(draft, reader.sources.values())
+    _query_commas(draft, reader.sources.values(), decimal)
     try:
         if not reader.is_whole:  # every id of the missing file would be reported too
             raise_errors(draft)
@@ -72,9 +73,12 @@ def _read(source: Source, files: Files, overrides: Mapping[str, str], decimal: f
     return _Reading(outcome, mistakes, list(reader.sources.values()))
 
 
-def _explain_stray_commas(draft: Draft, sources: Iterable[Source]) -> None:
-    for at in filter(None, map(stray_decimal_comma, sources)):
-        draft.warn(_STRAY_COMMA, at)
+def _query_commas(draft: Draft, sources: Iterable[Source], decimal: frozenset[str]) -> None:
+    for source in sources:
+        if at := stray_decimal_comma(source):
+            draft.warn(_STRAY_COMMA, at)
+        elif source.name in decimal and (at := thousands_comma(source)):
+            draft.warn(THOUSANDS_DOUBT, at)
 
 
 def _with_comma_hints(fault: InputError, draft: Draft) -> InputError:
@@ -126,6 +130,8 @@ def _attach_records(draft: Draft, files: Files) -> None:
                 source = files.read(key[0], at)
                 rereading.count(source, at)
                 records[key] = read_record(source, row["dt"], row.at("dt"))
+                if comma := records[key].doubtful_comma:
+                    draft.warn(THOUSANDS_DOUBT, comma)
         except InputError as fault:
             row.broken = True
             draft.error(fault.messages[0].text, fault.messages[0].at)
