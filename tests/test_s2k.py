@@ -437,3 +437,40 @@ def test_a_seven_storey_frame_with_no_stiffness_across_its_plane(tmp_path):
     assert row(results.table("static/P/displacements"), 22)["ux"] == pytest.approx(1.45076, abs=5e-6)
     periods = [1.2732, 0.4313, 0.2420, 0.1602, 0.1190, 0.0951, 0.0795]
     assert results.table("modal/frequencies")["period"] == pytest.approx(periods, abs=1e-4)
+
+
+def test_mesh_joints_have_no_inactive_dofs_in_a_static_model(tmp_path):
+    sway_only = {"ACTIVE DEGREES OF FREEDOM": "UX=Yes UY=No UZ=Yes RX=No RY=No RZ=No"}
+    mesh = {"FRAME AUTO MESH ASSIGNMENTS": "Frame=1 AutoMesh=Yes NumSegments=4"}
+    tip = row(solved(tmp_path, TIP_LOAD, sway_only, mesh).table("static/P/displacements"), 2)
+    assert tip["uz"] == pytest.approx(-4 * 10 * (LENGTH / 4) ** 3 / (12 * E * I33))
+    assert list(solved(tmp_path, TIP_LOAD, XZ, mesh).model.members.ids) == ["1"]
+
+
+def test_a_mesh_finer_than_an_end_offset(tmp_path):
+    tables = {
+        "FRAME AUTO MESH ASSIGNMENTS": "Frame=1 AutoMesh=Yes NumSegments=20",
+        "FRAME OFFSET ALONG LENGTH ASSIGNMENTS": "Frame=1 Type=User LengthI=0.4 LengthJ=0 RigidFactor=1",
+        "FRAME END SKEW ANGLE ASSIGNMENTS": "Frame=1 SkewI=30 SkewJ=0",
+    }
+    tip = row(solved(tmp_path, TIP_LOAD, MODAL, XZ, tables).table("static/P/displacements"), 2)
+    assert tip["uz"] == pytest.approx(-10 * (LENGTH - 0.4) ** 3 / (3 * E * I33))
+
+
+def test_a_beam_held_at_both_ends_skips_its_modal_case_unless_meshed(tmp_path):
+    held = {"JOINT RESTRAINT ASSIGNMENTS": f"Joint=1 {FIXED} | Joint=2 U1=Yes U3=Yes"}
+    run = command(saved(tmp_path, MODAL, XZ, held))
+    assert run.status == 0
+    assert "case MODES is skipped: all the mass is lumped at joints that cannot move" in run.err
+    mesh = {"FRAME AUTO MESH ASSIGNMENTS": "Frame=1 AutoMesh=Yes NumSegments=2"}
+    inertia = {"JOINT ADDED MASS ASSIGNMENTS": "Joint=2 MMI2=3"}
+    for tables in ((mesh,), (mesh, XZ), (inertia, XZ)):
+        assert "modal/frequencies" in solved(tmp_path, MODAL, held, *tables).tables
+
+
+def test_version_7_gets_one_plain_refusal(tmp_path):
+    text = "; File old.s2k saved\n\nSYSTEM\n  DOF=UX,UZ,RY  LENGTH=m  FORCE=KN\n\nJOINT\n  1  X=0  Y=0  Z=0\n\nEND\n"
+    (tmp_path / "old.s2k").write_text(text, newline="\r\n")
+    run = command(tmp_path / "old.s2k")
+    assert (run.status, run.err.count("error:")) == (2, 1)
+    assert "old.s2k:3:1: error: this is a text file of SAP2000 version 7 or older" in run.err

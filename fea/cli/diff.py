@@ -17,12 +17,11 @@ from fea.compare.verdict import describe
 from fea.errors import InputError, Location, error, printable
 from fea.text.sap_tables import Export, export_of_sheets, is_sap_export, read_export
 from fea.text.source import Files, Source, decode
+from fea.text.spreadsheet import is_workbook, open_workbook
 
 if TYPE_CHECKING:
     from fea.model.model import Model
     from fea.results.results import Results
-
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def execute(arguments: Namespace) -> int:
@@ -53,12 +52,10 @@ def diff(
 
 def _text_of(name: str, files: Files) -> Source | None:
     data = files.read_bytes(name)
-    return None if data.startswith(_WORKBOOK_MARKS) else decode(name, data)
+    return None if is_workbook(data) else decode(name, data)
 
 
 def _workbook(name: str, files: Files) -> Export:
-    from fea.text.spreadsheet import open_workbook
-
     return export_of_sheets(name, open_workbook(name, files.read_bytes(name)))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
@@ -15,8 +16,10 @@ from fea.readers.deck.reader import read_deck
 from fea.readers.fortran import looks_like_fortran
 from fea.text.sap_tables import is_sap_export
 from fea.text.source import Files, Source, decode
+from fea.text.spreadsheet import is_workbook
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip, and Excel's older container
+# SAP2000's text files of version 7 and older open with this block.
+_SAP_BLOCKS = re.compile(r"^[ \t]*SYSTEM[ \t]*(?:;.*)?\n\s*[^\n]*\b(?:DOF|LENGTH|FORCE)=", re.I | re.M)
 
 
 class _Format(NamedTuple):
@@ -48,7 +51,7 @@ def _without_garbage_collection() -> Iterator[None]:
 def read_model(path: str | os.PathLike[str], overrides: Mapping[str, str], files: Files | None = None) -> Model:
     name, files = os.fspath(path), files or Files()
     data = files.read_bytes(name)
-    if data.startswith(_WORKBOOK_MARKS):
+    if is_workbook(data):
         return import_module("fea.readers.workbook").read_workbook(name, data, overrides)
     source = decode(name, data)
     for each in _TEXT_FORMATS:
@@ -56,4 +59,14 @@ def read_model(path: str | os.PathLike[str], overrides: Mapping[str, str], files
             if overrides:
                 raise InputError(error("--set needs a deck: this kind of file has no parameters", Location(name)))
             return getattr(import_module(each.module), each.reader)(source, files)
-    return read_deck(source, files, overrides)
+    try:
+        return read_deck(source, files, overrides)
+    except InputError:
+        _refuse_old_sap(source)
+        raise
+
+
+def _refuse_old_sap(source: Source) -> None:
+    if found := _SAP_BLOCKS.search(source.plain, 0, 10_000):
+        text = "this is a text file of SAP2000 version 7 or older, which has no tables; export it from a newer version"
+        raise InputError(error(text, source.at(source.plain.count("\n", 0, found.start()) + 1))) from None

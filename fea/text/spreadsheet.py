@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -17,6 +16,11 @@ SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384  # the format's own limits
 _OLD_CONTAINER = b"\xd0\xcf\x11\xe0"
 _SAVE_AGAIN = "save it as an Excel workbook (.xlsx)"
 _AWAITS_CALCULATION = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+
+
+def is_workbook(data: bytes) -> bool:
+    """Whether this is a zip, or Excel's older container."""
+    return data.startswith((b"PK\x03\x04", _OLD_CONTAINER))
 
 
 def open_workbook(
@@ -51,12 +55,18 @@ def _refusal(name: str, text: str) -> InputError:
     return InputError(error(text, Location(name)))
 
 
+def _archive(data: bytes) -> Any:
+    import zipfile  # here, as every run asks `is_workbook`
+
+    return zipfile.ZipFile(io.BytesIO(data))
+
+
 def _check_container(name: str, data: bytes) -> None:
     if data.startswith(_OLD_CONTAINER):
         if "EncryptedPackage".encode("utf-16-le") in data:
             raise _refusal(name, "this workbook is encrypted; save a copy with no password")
         raise _refusal(name, f"this is an old .xls file, or another old Office file; {_SAVE_AGAIN}")
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with _archive(data) as archive:
         entries = archive.infolist()
     names = {entry.filename for entry in entries}
     if any(entry.flag_bits & 1 for entry in entries):
@@ -115,7 +125,7 @@ def _rows(name: str, sheet: Any) -> Iterator[tuple[Any, ...]]:
 
 def _awaits_calculation(data: bytes) -> bool:
     """Some libraries store 0 for every formula, and ask the spreadsheet to calculate on opening."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with _archive(data) as archive:
         path = "xl/workbook.xml"
         return path in archive.namelist() and bool(_AWAITS_CALCULATION.search(archive.read(path)))
 

@@ -8,6 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from fea.errors import InputError, Location, Message, error, warning
 from fea.model import analysis_language, language
+from fea.model.directions import MASSES
 from fea.model.model import Model
 from fea.readers.s2k.dynamics import Dynamics, Plan, case_row, case_rows, require
 from fea.readers.s2k.joints import Joints
@@ -37,6 +38,7 @@ def was_skipped(model: Model, name: str) -> bool:
 class _Cases:
     def __init__(self, job: Translation, joints: Joints, patterns: Patterns, mass: MassSource) -> None:
         self._job, self._draft, self._patterns, self._mass = job, job.draft, patterns, mass
+        self._joints = joints
         newer = job.export.first("LOAD CASE DEFINITIONS")
         is_old = not newer or "LoadCase" in newer
         self.defined = job.unique("Case", "ANALYSIS CASE DEFINITIONS" if is_old else "LOAD CASE DEFINITIONS")
@@ -142,6 +144,9 @@ class _Cases:
         rows = self._draft.rows
         if not (rows["MASSES"] or any(row["mass"] for row in rows["SECTIONS"]) or any(loaded)):
             raise Unsupported("the model has no mass", case)
+        turns_mass = any(name in row for row in rows["MASSES"] for name in MASSES[3:])
+        if not (turns_mass or self._joints.can_translate or any(row["divide"] for row in rows["ELEMENTS"])):
+            raise Unsupported("all the mass is lumped at joints that cannot move", case)
 
     def add_combinations(self) -> None:
         uses = {

@@ -66,6 +66,12 @@ class Joints:
     by_key: dict[str, Joint]
     inactive: tuple[int, ...]
 
+    @property
+    def can_translate(self) -> bool:
+        """Whether any joint may have a free translation."""
+        active = {0, 1, 2}.difference(self.inactive)
+        return any(({0, 1, 2} if joint.angles else active).difference(joint.held) for joint in self.by_key.values())
+
     def of(self, entry: Entry, key: str = "Joint") -> Joint:
         return look_up(self.by_key, entry, key, "joint")
 

@@ -16,6 +16,7 @@ from fea.readers.s2k.joints import Joint, Joints
 from fea.readers.s2k.translation import Translation
 
 _Cuts = dict[Frame, list[tuple[float, Joint]]]  # each at a fraction of the length
+_PLANE_NORMALS: dict[tuple[int, ...], int] = {(0, 4, 5): 0, (1, 3, 5): 1, (2, 3, 4): 2}  # by the inactive DOFs
 
 
 def cut_frames(job: Translation, joints: Joints, frames: dict[str, Frame]) -> None:
@@ -27,9 +28,8 @@ def cut_frames(job: Translation, joints: Joints, frames: dict[str, Frame]) -> No
     tolerance = max(merge, 1e-6 * min(frame.length for frame in every))
     _add_crossings(joints, [frame for frame in every if _meshes(frame, "AtJoints", "AtFrames")], tolerance)
     cuts = _joints_along([frame for frame in every if _meshes(frame, "AtJoints", "AtFrames")], joints, tolerance)
-    # The nodes that `divide` makes cannot be held, so they would bring modes along the inactive DOFs.
     cases = job.export.rows("LOAD CASE DEFINITIONS", "ANALYSIS CASE DEFINITIONS")
-    needs_joints = bool(joints.inactive) and any(entry.word("Type", "linstatic") != "linstatic" for entry in cases)
+    is_static = all(entry.word("Type", "linstatic") == "linstatic" for entry in cases)
     total = 0
     for frame in every:
         stops = [(0.0, frame.i), *cuts.get(frame, ()), (1.0, frame.j)]
@@ -38,7 +38,8 @@ def cut_frames(job: Translation, joints: Joints, frames: dict[str, Frame]) -> No
         total += sum(counts)
         if total > limits.SEGMENTS:
             raise frame.entry.fault(f"the mesh passes the limit of {limits.SEGMENTS:,} elements here")
-        if needs_joints and max(counts) > 1:
+        # The nodes that `divide` makes cannot be held, so they would move, and bring modes, along the inactive DOFs.
+        if joints.inactive and max(counts) > 1 and not (is_static and _stays_in_plane(frame, joints.inactive)):
             stops = _with_mesh_joints(frame, joints, stops, counts)
             counts = [1] * (len(stops) - 1)
         for k, (((start, i), (end, j)), count) in enumerate(zip(pairwise(stops), counts, strict=True), 1):
@@ -66,15 +67,27 @@ def _segments(frame: Frame) -> float:
     return count
 
 
+def _stays_in_plane(frame: Frame, inactive: tuple[int, ...]) -> bool:
+    """Whether the active DOFs are a plane frame's, and this frame's bending in that plane involves no others."""
+    normal, axes = _PLANE_NORMALS.get(inactive), frame.assigned.get("axes")
+    if normal is None or (axes and axes.number("Angle") % 90):
+        return False
+    return abs(frame.i.xyz[normal] - frame.j.xyz[normal]) <= 1e-9 * frame.length
+
+
 def _with_mesh_joints(
     frame: Frame, joints: Joints, stops: list[tuple[float, Joint]], counts: list[int]
 ) -> list[tuple[float, Joint]]:
+    """None falls within an end offset, which must fit in the element at that end."""
+    offsets = frame.assigned.get("offsets")
+    at_i, at_j = (offsets.number(f"Length{end}", 0.0) / frame.length if offsets else 0.0 for end in "IJ")
     finer = stops[:1]
     for ((start, i), (end, j)), count in zip(pairwise(stops), counts, strict=True):
         for k in range(1, count):
-            xyz = tuple(a + (b - a) * k / count for a, b in zip(i.xyz, j.xyz, strict=True))
-            joint = joints.add(f"{frame.name}~{len(finer)}", frame.entry, xyz)
-            finer.append((start + (end - start) * k / count, joint))
+            place = start + (end - start) * k / count
+            if at_i + 1e-6 < place < 1 - at_j - 1e-6:
+                xyz = tuple(a + (b - a) * k / count for a, b in zip(i.xyz, j.xyz, strict=True))
+                finer.append((place, joints.add(f"{frame.name}~{len(finer)}", frame.entry, xyz)))
         finer.append((end, j))
     return finer
 
