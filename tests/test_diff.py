@@ -214,3 +214,27 @@ def test_an_id_that_looks_like_a_table_line(tmp_path):
     assert command(tmp_path / "odd.inp").status == 0
     run = command("diff", tmp_path / "odd.out", tmp_path / "odd.out")
     assert run.status == 0, run.err
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        '"node","ux","uy"\n"2","","-0,5"',
+        'node,ux,uy\n2,*,"-0,5"',
+        "node, ux, uy\n2, , -0.5",
+        "node,uy,,\n2,-0.5,,",
+        "node,uy (m)\n2,-0.5",
+        "node\tuy(m)\n2\t-0,5",
+        "node uy[m]\n2 -0.5",
+        "node\tux\tuy (10 mm)\n2\t\t-0,5",
+        "node\tuy\n\t(m)\n2\t-0,5",
+        " Node  Y-disp\n\n 2  -5.0e-01",
+    ],
+)
+def test_blocks_as_spreadsheets_and_reports_give_them(block, tmp_path):
+    (tmp_path / "a.ref").write_text(f"TABLE static/a/displacements\n{block}\n")
+    for uy, status in ((-0.5, 0), (-0.7, 1)):
+        (tmp_path / "a.out").write_text(f"TABLE static/a/displacements\nnode ux uy\n2 1 {uy}\n")
+        run = command("diff", tmp_path / "a.out", tmp_path / "a.ref")
+        assert run.status == status
+        assert "1 cell compared" in run.out

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
 from bisect import bisect_left
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from fea.text.words import closest, name_key
 
 _SECOND_KEYS = ("end", "station", "quantity")
 _MEASURED_KEYS = ("station", "time", "frequency", "period")
+_ATTACHED_UNIT = re.compile(r"(?<=\S)\s*(?:\([^()]*\)|\[[^][]*\])$")
 RTOL, ATOL_SHARE = 1e-6, 1e-9
 
 
@@ -130,7 +132,8 @@ def _has_cells(table: TextTable) -> bool:
 def _compare_table(
     comparison: Comparison, result: _Result, reference: TextTable, rtol: float | None, atol: float | None
 ) -> None:
-    reference = in_our_terms(reference, result.table)
+    header = [name if name.casefold() in result.columns else _ATTACHED_UNIT.sub("", name) for name in reference.header]
+    reference = in_our_terms(replace(reference, header=header), result.table)
     names = [name.casefold() for name in reference.header]
     if lacking := [key for key in result.keys if key not in names]:
         text = f"the header needs the key column '{lacking[0]}', by which the rows of {reference.name} are found"

@@ -122,6 +122,8 @@ class _Table:
         control = self._export.first("PROGRAM CONTROL")
         if not pattern:
             return math.pi / 180 if unit.casefold().startswith("deg") else 1.0
+        if not any(key in each for each in self._table.entries):
+            return 1.0
         if not unit and control and "CurrUnits" in control:
             force, length, *_ = (*control.text("CurrUnits").replace(" ", "").split(","), "?")
             entry, unit = control, pattern.format(F=force, L=length)

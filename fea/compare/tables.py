@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -16,6 +17,7 @@ LEFT_OUT = "*"
 UNRESTRAINED = "FREE"  # what MASTAN2 prints for the reaction along a free DOF
 _TABLE_LINE = re.compile(r'[ \t]*"?table(?:[ \t;]|$)', re.IGNORECASE)
 _FIELD = re.compile(r'"((?:[^"]|"")*)"|(#.*)|([^\s;"#]+)')
+_UNIT = re.compile(r'("[^"]*")|(?<![^\s;,])(?:\([^()]*\)|\[[^][]*\])(?![^\s;,])')  # a word of its own, unquoted
 _OPTIONS = ("rtol", "atol", "scale", "sign")
 
 
@@ -69,7 +71,10 @@ def read_tables(source: Source) -> list[TextTable]:
             elif is_open:
                 _add_row(tables[-1], number, line)
             elif _is_lost_row(line, tables[-1] if just_closed else None, source) and not _is_heading(source, number):
-                raise ValueError("this row is in no table: a blank line ends a table, and a TABLE line opens one")
+                if not just_closed or tables[-1].rows:
+                    raise ValueError("this row is in no table: a blank line ends a table, and a TABLE line opens one")
+                is_open, just_closed = True, False  # the blank line stood under the header
+                _add_row(tables[-1], number, line)
             else:
                 just_closed = False
         except ValueError as fault:
@@ -137,22 +142,42 @@ def _open_table(table: TextTable, line: str) -> None:
 def _add_row(table: TextTable, number: int, line: str) -> None:
     if not line.strip("-= \t"):
         return
-    cells = _fields(line)
-    if len(cells) == 1 and "," in line and (not table.header or len(table.header) > 1):
-        cells = [cell.strip() or LEFT_OUT for cell in line.partition("#")[0].strip().split(",")]
-    elif len(cells) > 1:
-        cells = [cell.removesuffix(",") for cell in cells]
     if not table.header:
-        table.header = [cell for cell in cells if cell != LEFT_OUT and not re.fullmatch(r"\[.*\]|\(.*\)", cell)]
+        table.header = [cell for cell in _cells(_without_units(line), True) if cell not in ("", LEFT_OUT)]
         table.header_line = number
         if len({name.casefold() for name in table.header}) < len(table.header):
             raise ValueError("this header names a column twice")
         return
-    if len(cells) < len(table.header):
+    if not table.rows and not _without_units(line).strip(" \t;,"):
+        return
+    cells = _cells(line, len(table.header) > 1)
+    if len(cells) != len(table.header) or "" in cells:
         cells = _with_blank_cells(table, line) or _as_second_end(table, cells)
     if len(cells) != len(table.header):
         raise ValueError(f"this row has {len(cells)} cells and its header {len(table.header)}; write * for a blank")
     table.rows.append(TextRow(number, cells))
+
+
+def _without_units(line: str) -> str:
+    return _UNIT.sub(lambda found: found[1] or "", line)
+
+
+def _cells(line: str, has_several: bool) -> list[str]:
+    """Commas part the cells where nothing else does, or where a blank follows them."""
+    cells = _fields(line)
+    if has_several and "," in line:
+        bare = re.sub(r'"[^"]*"', "x", line) if '"' in line else line
+        if "," in bare and len(_fields(bare)) == 1:
+            return [cell or LEFT_OUT for cell in _parted(line, ",")]
+    return [cell.removesuffix(",") for cell in cells] if len(cells) > 1 else cells
+
+
+def _parted(line: str, separator: str) -> list[str]:
+    text = re.sub(r'("[^"]*")|#.*', lambda found: found[1] or "", line)
+    try:
+        return [cell.strip() for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True))]
+    except csv.Error:
+        raise ValueError("this row has a cell that is too long") from None
 
 
 def _as_second_end(table: TextTable, cells: list[str]) -> list[str]:
@@ -164,10 +189,10 @@ def _as_second_end(table: TextTable, cells: list[str]) -> list[str]:
 
 
 def _with_blank_cells(table: TextTable, line: str) -> list[str] | None:
-    """In a block from a spreadsheet, one tab or semicolon parts cells, and a blank cell is left out."""
-    for separator in "\t;":
-        header = [name.strip() for name in table.source.plain_lines[table.header_line - 1].split(separator)]
-        cells = line.partition("#")[0].split(separator)
+    """In a block from a spreadsheet, one tab, semicolon or comma parts cells, and a blank cell is left out."""
+    for separator in "\t;,":
+        header = _parted(table.source.plain_lines[table.header_line - 1], separator)
+        cells = _parted(line, separator)
         if len(cells) == len(header) and sum(map(bool, header)) == len(table.header):
-            return [cell.strip(' "') or LEFT_OUT for name, cell in zip(header, cells, strict=True) if name]
+            return [cell or LEFT_OUT for name, cell in zip(header, cells, strict=True) if name]
     return None
