@@ -349,3 +349,12 @@ def test_results_replace_only_untouched_results(tmp_path):
     book.properties.lastModifiedBy = "someone"
     book.save(ours)
     assert not writer.holds_results(ours)
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_text_that_may_hold_thousands_is_warned_of_unless_its_mark_is_decimal_elsewhere(mark):
+    sheets = with_cell("Barras", 2, 6, f"7{mark}850")
+    sheets["Barras"][1][3] = mark.join(["210", "000", "000", "000"])
+    assert any("is read as 7.85 and not 7850" in message.text for message in model_of(sheets).warnings)
+    sheets["Barras"][1][2] = f"0{mark}0125"
+    assert not any("is read as" in message.text for message in model_of(sheets).warnings)

@@ -34,6 +34,7 @@ _BAR_COLUMNS = {
 }
 _HELD, _LOADS = {"RX": "ux", "RY": "uy", "Rθ": "rz"}, {"FX": "Fx", "FY": "Fy", "MZ": "Mz"}
 _MASS_OPTION, _DENSITY, _PER_LENGTH = "m_especifica", "density", "per-length"
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
 class _Entry(NamedTuple):
@@ -79,6 +80,7 @@ def _read(draft: Draft, sheets: dict[str, list[list[object]]], overrides: Mappin
     _add_bars(draft, bars, _numbered(draft, bars, bar_entries, set()), meaning == _PER_LENGTH)
     raise_errors(draft)
     _warn_of_units(draft, nodes, bars, bar_entries)
+    _warn_of_thousands(draft, nodes, bars)
     draft.add(analysis_language.STATIC, whole)
     if has_mass:
         draft.add(analysis_language.MODAL, whole)
@@ -208,3 +210,20 @@ def _warn_of_units(draft: Draft, nodes: SheetTable, bars: SheetTable, entries: l
     if len(lengths) > 1:
         text = f"the headers mix {listed(lengths)}, and nothing is converted; use one set of units throughout"
         draft.warn(text, bars.at(bars.header_row))
+
+
+def _warn_of_thousands(draft: Draft, *tables: SheetTable) -> None:
+    """The text 8,000 is read as 8, which is a guess unless another cell shows that its mark is decimal."""
+    doubtful, decimal_marks = [], set()
+    for table in tables:
+        for row, cells in table.rows.items():
+            for column, cell in cells.items():
+                if isinstance(cell, str) and (lone := _MAYBE_THOUSANDS.fullmatch(cell)):
+                    doubtful.append((cell, lone[1], table.at(row, column)))
+                elif isinstance(cell, str):
+                    decimal_marks |= {mark for mark in ".," if cell.count(mark) == 1}
+    if doubtful := [each for each in doubtful if each[1] not in decimal_marks]:
+        cell, mark, at = doubtful[0]
+        others = f", as are {len(doubtful) - 1} more like it" if len(doubtful) > 1 else ""
+        reading = f"{float(cell.replace(',', '.')):g} and not {cell.replace(mark, '')}"
+        draft.warn(f"the text '{cell}' is read as {reading}{others}; store such cells as numbers", at)
