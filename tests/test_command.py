@@ -104,6 +104,12 @@ def test_an_old_report_cannot_pass_for_that_of_a_failed_run(deck):
     assert (command(deck).status, files()) == (0, ["a.inp", "a.out", "a.vtk"])
 
 
+@pytest.mark.parametrize("name", ["a.out", "a.vtk"])
+def test_an_output_run_by_mistake_disturbs_nothing(deck, name):
+    command(deck)
+    assert (command(name).status, files()) == (2, ["a.inp", "a.out", "a.vtk"])
+
+
 def test_old_snapshots_go_and_the_user_s_files_stay(deck):
     deck.write_text(SERIES.format(4))
     command(deck)

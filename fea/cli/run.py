@@ -36,7 +36,7 @@ def execute(arguments: Namespace) -> int:
     inputs = set(arguments.models)
     places = {name: outputs_of(name, arguments.output, inputs) for name in arguments.models}
     _refuse_shared_names(places)
-    present = [name for name in places if os.path.isfile(name)]  # noqa: PTH113
+    present = [name for name in places if _could_run(name, places[name])]
     statuses: dict[str, int] = {}
     try:
         for name in present:  # all at once, as an interruption may come before a later model's turn
@@ -88,6 +88,11 @@ def tell_outcome(results: Results) -> int:
     """Prints the warnings and failures, and gives the exit status."""
     tell(*results.warnings, *dict.fromkeys(message for each in results.failures for message in each.messages))
     return max((failure.status for failure in results.failures), default=0)
+
+
+def _could_run(name: str, outputs: Outputs) -> bool:
+    """A mistyped name, or a report given in place of its model, must not disturb that model's results."""
+    return os.path.isfile(name) and not any(outputs.is_input(outputs.path(each)) for each in _ALWAYS)  # noqa: PTH113
 
 
 def _refuse_shared_names(places: dict[str, Outputs]) -> None:

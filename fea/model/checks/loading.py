@@ -33,6 +33,16 @@ def moments_on_pins(model: Model) -> Findings:
     return one_for_each(found, map(describe, found))
 
 
+def gravity_without_mass(model: Model) -> Findings:
+    gravity, members = model.loading.loads.get("gravity"), model.members
+    if gravity is None or model.loading.mass_sources or model.masses[:, :3].any():
+        return Findings()
+    if model.materials.rho[members.material].any() or model.sections.mass[members.section].any():
+        return Findings()
+    text = "this gravity has no mass to act on; give the materials rho="
+    return one_for_each(gravity, (warning(text, gravity.rows[k].at()) for k in gravity.row))
+
+
 def gravity_on_borrowed_mass(model: Model) -> Findings:
     rows = _downward_gravity(model, lends=False)
     sources = listed([case.name for case, _, _ in model.loading.mass_sources])

@@ -1,4 +1,4 @@
-"""Numbers that no material has in the stated UNITS."""
+"""Numbers that no material, or gravity, has in the stated UNITS."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ _SOFTEST, _STIFFEST = 3e8, 1.3e12  # under polyethylene, and over diamond
 _LIGHTEST = 100.0
 # The densest material under each modulus. A unit weight in N/m³ is ten times the density, and so over it.
 _DENSEST = ((1.5e10, 3_500.0), (5e10, 12_000.0), (np.inf, 22_600.0))  # timber; concrete, lead; osmium
+_GRAVITIES = (9.81, 981.0, 9810.0, 32.2, 386.2)  # in m, cm, mm, ft and in
 
 
 def swapped_units(model: Model) -> Findings:
@@ -75,6 +76,17 @@ def implausible_densities(model: Model) -> Findings:
 
     found = np.flatnonzero(_in_use(model) & (density > densest) & (is_weight | in_other_units)).tolist()
     return one_for_each(found, map(describe, found))
+
+
+def gravity_in_other_units(model: Model) -> Findings:
+    units, gravity = model.units, model.loading.loads.get("gravity")
+    if gravity is None or not (units and units.gravity):
+        return Findings()
+    down = -gravity.values[:, model.up]
+    is_familiar = np.isclose(down[:, None], _GRAVITIES, rtol=2e-3).any(axis=1)
+    found = gravity.row[is_familiar & ~np.isclose(down, units.gravity, rtol=0.01)]
+    text = f"this looks like gravity in other units; in {units.length} and {units.time} it is {units.gravity:.4g}"
+    return one_for_each(found, (warning(f"{text}: write {{-g}}", gravity.rows[k].at()) for k in found))
 
 
 def _in_use(model: Model) -> Bools:

@@ -15,7 +15,7 @@ from fea.model.directions import FORCES
 from fea.model.draft import Draft, Row
 from fea.model.fields import Field, Kind, Type
 from fea.readers.deck.blocks import Block
-from fea.readers.deck.lists import query_bare_lists
+from fea.readers.deck.doubts import Slips
 from fea.readers.deck.parameters import AlreadyReportedError, Parameters
 from fea.readers.deck.syntax import Group, Line, Range, Value
 from fea.readers.deck.values import convert
@@ -52,6 +52,7 @@ class Binder:
         self._parameters = parameters
         self._is_plane = is_plane
         self._listed = 0
+        self._slips = Slips(draft)
 
     def heading(self, block: Block) -> Row:
         """The row of a keyword that has fields of its own."""
@@ -81,7 +82,7 @@ class Binder:
             alike = [lines[k] for k in places]
             rows.update(zip(places, self._bind(kind, order, alike, by_header), strict=True))
             if not by_header:
-                query_bare_lists(self._draft, kind, order, alike)
+                self._slips.query(kind, order, alike)
         return [rows[k] for k in sorted(rows)]
 
     def _order(self, kind: Kind) -> tuple[str, ...]:
