@@ -96,8 +96,10 @@ def test_modal_history_of_a_late_step(tmp_path):
     assert history["uz@2"] == pytest.approx(exact, abs=1e-9)
 
 
-def test_direct_history_of_damped_ground_motion(tmp_path):
-    history = solved(tmp_path, with_case("Type=LinDirHist", DIRECT_HISTORY)).table("D/D/history")
+@pytest.mark.parametrize("word", ["Accel", "Acceleration"])
+def test_direct_history_of_damped_ground_motion(word, tmp_path):
+    tables = _changed("Type=LinDirHist", DIRECT_HISTORY, "LoadType=Accel", f"LoadType={word}")
+    history = solved(tmp_path, tables).table("D/D/history")
     time, damped = history["time"], math.sqrt(OMEGA**2 - 16)
     exact = -3 / OMEGA**2 * (1 - np.exp(-4 * time) * (np.cos(damped * time) + 4 / damped * np.sin(damped * time)))
     assert history["uz@2"] == pytest.approx(exact, abs=1e-4 * 3 / OMEGA**2)
@@ -153,6 +155,7 @@ SKIPPED = {
     "InitialCond=NL": with_case("Type=LinStatic InitialCond=NL"),
     "to be run": with_case("Type=LinStatic RunCase=No"),
     "10 Percent": _changed("Type=LinRespSpec", SPECTRUM, "CQC", '"10 Percent"'),
+    "Proportional": _changed("Type=LinRespSpec", SPECTRUM, "ConstDamp", "DampingType=Proportional Ratio"),
     "Periodic": _changed("Type=LinModHist", MODAL_HISTORY, "Transient", "Periodic"),
     "Ritz": with_case("Type=LinRespSpec", SPECTRUM, {"CASE - MODAL 1 - GENERAL": "Case=MODES ModeType=Ritz"}),
     "OVERRIDES": with_case(

@@ -19,6 +19,7 @@ from fea.text.sap_tables import Entry
 from fea.text.words import name_key
 
 _MOST_RECORDED = 300
+_GROUND = ("accel", "acceleration")
 
 
 @dataclass
@@ -72,6 +73,7 @@ class Dynamics:
         combine = require(general, "ModalCombo", "cqc", "srss", "abs")
         _require_zero(general, "EccenRatio", "GMCf2")
         require(general, "MotionType", "acceleration")
+        require(general, "DampingType", "constant")
         if len(loads) != 1:
             raise Unsupported(f"it shakes the base in {len(loads)} directions, and only one is supported", general)
         load, damping = loads[0], general.number("ConstDamp")
@@ -158,7 +160,7 @@ class Dynamics:
 
     def _load(self, plan: Plan, case: Entry, load: Entry, factor: float, function: str | None) -> None:
         name = case.text("Case")
-        if require(load, "LoadType", "load pattern", "load case", "accel") != "accel":
+        if require(load, "LoadType", "load pattern", "load case", *_GROUND) not in _GROUND:
             pattern = self._patterns.usable(load, "LoadName")
             plan.writes.append(partial(pattern.write, self._job, name, factor * load.number("LoadSF"), function))
             return

@@ -48,7 +48,7 @@ _NO_EFFECT = re.compile(
     r"OPTIONS - |PREFERENCES - |OVERWRITES - |DATABASE |NAMED SETS|TABLES AUTOMATICALLY|GROUPS |GRID LINES|GENERAL GRID"
     r"|PROJECT INFORMATION|REBAR SIZES|AUTO WAVE 3|AUTO COMBINATION|ANALYSIS OPTIONS|COORDINATE SYSTEMS|SECTION CUTS"
     r"|FRAME (DESIGN PROCEDURES|LOAD TRANSFER|OUTPUT STATION|HINGE ASSIGNS|TENSION AND COMPRESSION|SECTION PROPERTIES)"
-    r"|HINGES DEF|MATERIAL (PROPERTIES|LIST)|FUNCTION - |CONSTRAINT DEFINITIONS|JOINT PATTERN DEFINITIONS"
+    r"|HINGES (DEF|GEN)|MATERIAL (PROPERTIES|LIST)|FUNCTION - |CONSTRAINT DEFINITIONS|JOINT PATTERN DEFINITIONS"
     r"|AREA SECTION PROPERT|(CABLE|TENDON) SECTION DEF|(LINK|SOLID) PROPERTY DEF|SECTION DESIGNER|GENERALIZED DISP"
     r"|JOINT MERGE NUMBER|FRAME END SKEW|VEHICLE|LANE |BRIDGE PREFERENCES|OBJECTS AND ELEMENTS|ASSEMBLED JOINT MASSES"
     r"|(STEEL|CONCRETE|ALUMINUM|COLD FORMED) (DESIGN|DETAILS)|ANALYSIS MESSAGES"
@@ -86,7 +86,7 @@ def _screen_other(job: Translation, table: SapTable) -> None:
         job.draft.messages += first.fault(f"what this table assigns cannot be modelled{hint}").messages
     elif "Case" in first:
         for entry in filter(_has_effect, table.entries):
-            reason = Unsupported(f'table "{table.name}" is not supported', entry)
+            reason = Unsupported("its settings here are not supported", entry)
             job.unsupported_cases.setdefault(name_key(entry.text("Case")), reason)
     elif "LoadPat" in first or "LoadCase" in first:
         for entry in table.entries:
