@@ -133,3 +133,12 @@ def test_one_element_is_warned_of():
     coarse, fine = (solve((REFERENCE / f"papers/silva-one-bay{n}.inp").read_text()) for n in ("", "-fine"))
     assert "mode 3" in mesh_warnings(coarse)[0]
     assert not fine.warnings
+
+
+@pytest.mark.parametrize(("seed", "divide"), [(7, 3), (92, 3), (232, 3)])
+def test_an_estimate_just_under_a_warning_is_measured(seed, divide):
+    """On these frames the elements' own estimate is under 1%."""
+    frame = random_frame(seed, plane=False)
+    coarse, fine = (solve(frame.deck(f"buckling divide={n}")) for n in (divide, 16))
+    assert np.abs(values(coarse) / values(fine) - 1).max() > 0.013
+    assert mesh_warnings(coarse)

@@ -208,3 +208,13 @@ def test_a_torque_through_ball_joints_needs_a_support_at_the_far_end():
     text = mechanism(deck + "1 pinned")
     assert "node 1 in rx ry rz" in text
     assert "node 2 in r" in text
+
+
+def test_forces_that_are_all_zero_have_no_digits_to_lose():
+    results = solve(
+        "NODES\n1 0 0\n2 3 4\nELEMENTS\n1 frame 1 2 m s\nMATERIALS\nm E=2e8 alpha=1e-5\nSECTIONS\ns 0.01 1e-4\n"
+        "SUPPORTS\n1 fixed\nLOADS\ntemperature 1 gradient_y=100\nANALYSIS\nstatic divide=500"
+    )
+    assert results.table("static/default/displacements")["rz"][1] == approx(-5e-3)
+    assert not results.table("static/default/end-forces")["Mz"].any()
+    assert not results.warnings

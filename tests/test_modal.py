@@ -169,3 +169,13 @@ def test_a_mechanism_that_moves_no_mass_is_named():
 def test_a_loose_chain_with_more_zero_frequencies_than_are_asked_for(path):
     deck = bar("1 uy", "modes=3 divide=8", end="2 4 4") + "NODES\n3 1 5 7\nELEMENTS\n"
     assert omega(deck + "2 frame 2 3 m s release_i=(uy rz uz ry) release_j=rx").tolist() == [0, 0, 0]
+
+
+@pytest.mark.parametrize("options", ["", "mass=lumped divide=4"])
+@pytest.mark.parametrize("tip", ["5 0", "3 4"])
+def test_a_node_past_a_sliding_end_is_left_out(tip, options):
+    def omega(release):
+        deck = f"NODES\n1 0 0\n2 {tip}\nELEMENTS\n1 frame 1 2 m s {release}\n{PROPERTIES}SUPPORTS\n1 fixed\n"
+        return solve(f"{deck}ANALYSIS\nmodal {options}").table("modal/frequencies")["omega"]
+
+    assert omega("release_j=ux") == approx(omega(""), rel=1e-9)

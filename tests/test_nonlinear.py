@@ -327,3 +327,46 @@ def test_error_estimates_are_honest_on_random_frames(seed):
     assert error(solve(random_portal(seed, "divide=auto"))) < 1e-4
     coarse = solve(random_portal(seed, ""))
     assert error(coarse) > 0.003 if coarse.warnings else error(coarse) < 0.015
+
+
+def test_the_warning_sees_a_loaded_beam_draw_its_ends_together():
+    def solved(divide):
+        return solve(beam("uniform 1 wy=-1", f"steps=1 divide={divide}", "1 fixed\n2 uy rz"))
+
+    coarse, fine = solved(1), solved(16)
+    assert tip(fine)[0] == pytest.approx(-1 / 60480, rel=1e-3)  # half the integral of the squared slope
+    assert abs(tip(coarse)[0] / tip(fine)[0] - 1) > 0.5
+    assert "divide=auto" in texts(coarse)
+    assert not fine.warnings
+
+
+def test_a_loaded_beam_between_held_ends_gains_tension():
+    """EA times the shortening of the test above. On one element the model has no free DOF."""
+
+    def solved(divide):
+        return solve(beam("uniform 1 wy=-0.001", f"steps=1 divide={divide}", "(1 2) fixed"))
+
+    assert "divide=auto" in texts(solved(1))
+    normal = solved("auto").table("nonlinear/default/internal-forces")["N"]
+    assert normal == pytest.approx(1e9 * 0.001**2 / 60480, rel=2e-3)
+
+
+def test_a_rough_estimate_is_measured_before_it_warns():
+    results = solve(beam("2 Fy=10", "divide=4"))
+    assert tip(results) == pytest.approx(elastica(10), rel=1e-3)
+    assert not results.warnings
+
+
+def test_a_path_that_closes_on_itself_stops():
+    """Rounded coordinates lead the star dome off its symmetric path, at the second snap."""
+    turns = np.arange(6) * np.pi / 3
+    rings = [(25, turns, 6.216), (50, turns + np.pi / 6, 0)]
+    places = ["0 0 8.216", *(f"{r * np.cos(a):.4f} {r * np.sin(a):.4f} {z}" for r, ring, z in rings for a in ring)]
+    bars = [bar for k in range(6) for n in [(k + 1) % 6] for bar in [(0, k + 1), (k + 1, n + 1), (k + 1, k + 7)]]
+    bars += [((k + 1) % 6 + 1, k + 7) for k in range(6)]
+    rows = ["NODES", *(f"{k} {place}" for k, place in enumerate(places)), "ELEMENTS"]
+    rows += [f"{k} truss {i} {j} m s" for k, (i, j) in enumerate(bars)]
+    rest = "MATERIALS\nm E=1e4\nSECTIONS\ns A=1\nSUPPORTS\n7:12 pinned\nLOADS\n0 Fz=-100\nANALYSIS\nnonlinear"
+    results = run("\n".join([*rows, rest]) + " control=arc-length steps=1")
+    assert results.table("nonlinear/default/limit-points")["factor"][0] == pytest.approx(0.031566, rel=1e-4)
+    assert "come round to a limit point" in str(results.failures[0])

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from dataclasses import Field, dataclass, replace
+from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from fea.analyses.workspace import Workspace
 from fea.arrays import Bools, Floats, Ints
 from fea.assembly.mesh import Mesh
 from fea.elements.refinement import Middle, middle_stiffness, slenderness, slow_share
-from fea.errors import warning
+from fea.errors import FeaError, warning
 from fea.model.model import Model, Request
 from fea.results.results import Outcome, Part
 from fea.results.table import Table
@@ -22,13 +22,15 @@ NOTABLE = 0.01
 # An element this far from a mode of its own could not hide one among those reported.
 _SLENDER = 0.1
 _ROUNDS = 30
+_CHECKED = 500  # the most elements for which a doubtful estimate is checked on a finer mesh
 
 
 @dataclass(frozen=True)
 class Accuracy:
     """Errors are relative, and positive where the computed value is too high."""
 
-    errors: Floats  # of each value reported
+    values: Floats  # those reported
+    errors: Floats  # of each
     slow: Floats  # (members, modes): each member's part in the errors, which falls as h²
     fast: Floats  # and as h⁴
     coarse: Floats  # (members,): the factor by which a member's divisions must grow, whatever its part
@@ -77,7 +79,8 @@ def estimate(
         values / (1 + 2 * (slow + fast).sum(axis=0)) < reported.max(initial=0.0)
     )
     is_soft = (np.abs(scaled.own).max(axis=2, initial=0.0) / stiffness).any()
-    return Accuracy(errors, slow[:, matters], fast[:, matters], coarse, len(values) < count and bool(is_soft))
+    is_short = len(values) < count and bool(is_soft)
+    return Accuracy(reported, errors, slow[:, matters], fast[:, matters], coarse, is_short)
 
 
 def _own_modes(mesh: Mesh, softening: Softening, highest: float) -> tuple[Floats, Floats]:
@@ -95,6 +98,8 @@ def _own_modes(mesh: Mesh, softening: Softening, highest: float) -> tuple[Floats
 
 
 class Estimated(Protocol):
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+
     @property
     def accuracy(self) -> Accuracy | None: ...
 
@@ -105,15 +110,39 @@ Found = TypeVar("Found", bound=Estimated)
 def converge(workspace: Workspace, request: Request, solve: Callable[[Ints], Found], power: float) -> Found:
     """Solves, and under `divide=auto` refines and solves again. What is reported is the eigenvalue^power."""
     divisions, is_auto = workspace.divisions(request)
+    if not is_auto.any():
+        return _checked(solve(divisions), solve, halved_for_a_check(workspace.model, divisions), NOTABLE / power)
     for _ in range(_ROUNDS):
         found = solve(divisions)
-        if not is_auto.any() or found.accuracy is None:
+        if found.accuracy is None:
             break
         finer = _refined(found.accuracy, divisions, is_auto, request["tolerance"] / power)
         if np.array_equal(finer, divisions) or finer.sum() > limits.SEGMENTS:
             break
         divisions = finer
     return found
+
+
+def halved_for_a_check(model: Model, divisions: Ints) -> Ints | None:
+    """Twice the divisions of every frame member; None if the model is too large for a check to be cheap."""
+    return np.where(model.members.is_truss, 1, 2 * divisions) if divisions.sum() <= _CHECKED else None
+
+
+def _checked(found: Found, solve: Callable[[Ints], Found], finer: Ints | None, notable: float) -> Found:
+    """Close modes, of twist most of all, can make the estimate too low; so one just under a warning is measured."""
+    rough = found.accuracy
+    if rough is None or finer is None or not notable / 4 < np.abs(rough.errors).max(initial=0.0) <= notable:
+        return found
+    try:
+        fine = solve(finer).accuracy
+    except FeaError:  # the check must not fail an analysis that has its answer
+        return found
+    count = len(rough.values)
+    if fine is None or len(fine.values) < count:
+        return found
+    converged = (fine.values / (1 + fine.errors))[:count]
+    errors = np.divide(rough.values, converged, np.ones(count), where=converged > 0) - 1
+    return replace(found, accuracy=replace(rough, errors=errors))
 
 
 def _refined(accuracy: Accuracy, divisions: Ints, is_auto: Bools, tolerance: float) -> Ints:
@@ -180,6 +209,11 @@ def divisions_table(model: Model, prefix: str, divisions: Ints) -> Table:
     frames = ~model.members.is_truss
     labels = {"element": model.members.labels[frames]}
     return Table(f"{prefix}/divisions", labels, ("divide",), divisions[frames, None].astype(float))
+
+
+def how_far(error: float) -> str:
+    """For "results are … off": a very large error has no meaningful size."""
+    return "far" if error > 0.3 else f"about {percent(error)}"
 
 
 def percent(share: float) -> str:

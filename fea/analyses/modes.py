@@ -15,6 +15,7 @@ from fea.analyses.system import System
 from fea.analyses.workspace import Workspace
 from fea.arrays import Bools, Floats, Ints, Sparse
 from fea.assembly.mass import dofs_with_mass, member_masses
+from fea.assembly.releases import released
 from fea.assembly.sparse import node_dofs
 from fea.assembly.structure import Structure
 from fea.elements.beams import Beams
@@ -38,6 +39,7 @@ class Vibrating:
         if not has_mass.any():
             text = f"{request.kind} needs mass, and the model has none: give a material rho=, or add MASSES"
             raise InputError(error(text, request.row.at()))
+        has_mass[:, :3] &= ~_past_sliding_ends(workspace, request, divisions)
         self.system: System = workspace.system(divisions, has_mass if damped is None else has_mass | damped)
         self.full_mass, self.mass = self.system.mass(request["mass"], request["rotary"])
 
@@ -146,6 +148,18 @@ def converged_modes(workspace: Workspace, request: Request, count: int) -> Modes
 def wants_count(request: Request, matrix: Sparse) -> bool:
     choice = request.row.values.get("sturm", "auto")
     return choice == "yes" or (choice == "auto" and counting_is_cheap(matrix))
+
+
+def _past_sliding_ends(workspace: Workspace, request: Request, divisions: Ints) -> Bools:
+    """(nodes, 3): the idle translations that move no mass, as a release lets the member stay behind."""
+    idle = workspace.freedoms.to_idle_forces
+    if not idle.shape[0] or not released(workspace.geometry).reshape(-1, 6)[:, :3].any():
+        return np.zeros((len(workspace.model.nodes), 3), dtype=bool)
+    statics = workspace.system(divisions)
+    mass, motions = statics.mass(request["mass"], request["rotary"])[0], idle @ statics.structure.to_nodes
+    is_heavy = (motions @ mass).multiply(motions).sum(axis=1) > 1e-12 * (motions.multiply(motions) @ mass.diagonal())
+    light, heavy = (abs(idle).T @ which.astype(float) > 1e-9 for which in (~is_heavy, is_heavy))
+    return (light & ~heavy).reshape(-1, 6)[:, :3]
 
 
 def _lumping_errors(structure: Structure, beams: Beams, rotary: bool, full: Floats, shapes: Floats) -> Floats:

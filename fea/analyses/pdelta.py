@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fea import limits
-from fea.analyses.accuracy import NOTABLE, divisions_table, percent
+from fea.analyses.accuracy import NOTABLE, divisions_table, how_far
 from fea.analyses.prestress import critical_factor
 from fea.analyses.remarks import describe_system
 from fea.analyses.second_order import SecondOrder, UnstableError, solve_second_order
@@ -69,7 +69,7 @@ def _solve(workspace: Workspace, outcome: Outcome, case: Case) -> tuple[SecondOr
         finer = np.minimum(_finer(solved, doubtful), np.maximum(_MOST_FOR_A_CHECK, 2 * divisions))
         gap = _difference(solved.state, solve_second_order(workspace.system(finer), request, case).state)
         if gap > NOTABLE:
-            text = f"{request.name}/{case.name}: results are about {percent(gap)} off, as the elements are too long"
+            text = f"{request.name}/{case.name}: results are {how_far(gap)} off, as the elements are too long"
             outcome.warnings.append(warning(f"{text}; use divide=auto", request.row.at()))
     return solved, remarks
 

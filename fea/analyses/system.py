@@ -141,7 +141,8 @@ class System:
 
     def _count_digits(self, solution: Solution, states: list[State]) -> None:
         noise = solution.force_noise / self.structure.mode_lever[:, None]
-        in_forces = max(largest(noise[:, k]) / (state.force_scale or 1.0) for k, state in enumerate(states))
+        shares = [largest(noise[:, k]) / state.force_scale for k, state in enumerate(states) if _holds_force(state)]
+        in_forces = max(shares, default=0.0)
         if max(solution.error, in_forces) < 1e-6:
             return
         kept = [max(0, min(7, int(-math.log10(max(each, 1e-7))))) for each in (solution.error, in_forces)]
@@ -170,3 +171,8 @@ class System:
         if mode < len(structure.mode_member):
             return self.model.members.rows[structure.mode_member[mode]].at()
         return self.model.springs.rows[structure.spring_modes[mode - len(structure.mode_member)] // 6].at()
+
+
+def _holds_force(state: State) -> bool:
+    """Strains and settlements that nothing resists leave forces that print as 0, and those have no digits to lose."""
+    return largest(state.basic_forces / state.structure.mode_lever) > 1e-10 * state.force_scale

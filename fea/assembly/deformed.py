@@ -226,7 +226,9 @@ class Deformed:
     def moved(self, step: Floats) -> Deformed:
         spins = (self.body.basis @ step).reshape(-1, 6).T[3:]
         rolled = compose(quaternion(spins), self.rolled)
-        return Deformed(self.body, self.unknowns + step, rolled / np.linalg.norm(rolled, axis=0), self._forces(step))
+        return Deformed(
+            self.body, self.unknowns + step, rolled / np.linalg.norm(rolled, axis=0), self.forces_after(step)
+        )
 
     def stressed(self, step: Floats, reached: Deformed) -> Deformed:
         """The same shape, under the forces that a step would bring if the structure were linear.
@@ -234,7 +236,7 @@ class Deformed:
         An element that moved further than the step foretold, on its way to `reached`, gains that much more force.
         """
         moved, forces = (self._joint_rates @ step).reshape(-1, 6)[:, :3].T, []
-        for group, now, ahead in zip(self.body.groups, self.basic_forces, self._forces(step), strict=True):
+        for group, now, ahead in zip(self.body.groups, self.basic_forces, self.forces_after(step), strict=True):
             i, j = self.body.joints.ends[group.segments].T
             foretold = np.linalg.norm(moved[:, j] - moved[:, i], axis=0)
             actual = np.linalg.norm(reached.ends_of(group.segments)[0] - self.ends_of(group.segments)[0], axis=0)
@@ -262,7 +264,8 @@ class Deformed:
     def is_valid(self) -> bool:
         return not (len(self.body.bending) and self.overbent.any())
 
-    def _forces(self, step: Floats) -> tuple[Floats, ...]:
+    def forces_after(self, step: Floats) -> tuple[Floats, ...]:
+        """The basic forces that a step would bring if the structure were linear."""
         moved, forces = self._joint_rates @ step, []
         for (elements, _, dofs), response in zip(self.body.groups, self.responses, strict=True):
             strained = (response.modes @ moved[dofs][:, :, None])[:, :, 0] - step[-1] * elements.free

@@ -30,7 +30,7 @@ _TRIES = 3_000  # between two goals
 
 
 class PathEnds(Exception):
-    """`cause` is turns-back, unmoved, invalid, stuck or endless."""
+    """`cause` is turns-back, unmoved, invalid, stuck, closed or endless."""
 
     def __init__(self, cause: str) -> None:
         super().__init__(cause)
@@ -79,6 +79,7 @@ class Path(Generic[S]):
         self.doubtful: S | None = None  # where an unsymmetric tangent first stopped being positive definite
         self.refused: S | None = None  # the last state that was not valid
         self.taken = 0
+        self._is_closed = False
         self.weights = np.append(
             weights, max(np.linalg.norm(weights * start.rate[:-1]), _LEAST_MOTION * abs(gauge[-1])) or 1.0
         )
@@ -109,6 +110,8 @@ class Path(Generic[S]):
                 yield there
                 if lands:
                     return
+                if self._is_closed:
+                    raise PathEnds("closed")
         raise PathEnds("endless")
 
     def _speed(self, heading: Floats) -> float:
@@ -214,6 +217,16 @@ class Path(Generic[S]):
             before = self.critical.pop().before
         if before[:2] != after[:2]:
             self.critical.append(Critical(state, before, after))
+            self._is_closed = self._repeats(self.critical[-1])
+
+    def _repeats(self, latest: Critical[S]) -> bool:
+        """Whether the path has already passed this limit point, going the same way."""
+        unknowns = latest.state.unknowns
+        return latest.is_limit and any(
+            (each.before, each.after) == (latest.before, latest.after)
+            and self._size(each.state.unknowns - unknowns) < _SAME_POINT * self._size(unknowns)
+            for each in self.critical[:-2]
+        )
 
     def _signs(self, point: Point[S], heading: Floats) -> Signs:
         return Signs(point.solver.negatives, bool(heading[-1] > 0), self._may_turn or bool(self.gauge @ heading > 0))

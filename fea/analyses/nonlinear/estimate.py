@@ -43,26 +43,33 @@ def estimate_error(point: Point[Deformed], weights: Floats, held: Floats | None)
     """`held` · unknowns is what the control prescribes; without it, the distance from the path is estimated."""
     state, body = point.state, point.state.body
     count = len(body.model.members)
-    if not len(body.bending) or not state.unknowns[:-1].any():
+    if not len(body.bending) or not state.unknowns.any():
         return Estimate.exact(count)
     beams, forces, kl_squared = body.frames.beams, state.basic_forces[0], state.kl_squared
     softer, loaded = _PER_KL4 * (1 + 5 * beams.phi), _fixed_end_moments(state)
     missed = _missed_forces(state, softer, loaded)
     moments = max(largest(forces[:, 1:]), largest(loaded), 1e-6 * largest(forces[:, STRETCH] * beams.length), 1e-300)
-    own = np.abs(missed).max(axis=1) / moments
+    step = _step_under(missed, point, weights, held)
+    # Where its ends cannot draw together, a member's missed sag is a missed tension.
+    pulled = (missed + state.forces_after(step)[0] - state.forces_after(0 * step)[0])[:, STRETCH]
+    shear = max(6 * largest(loaded / beams.length[:, None]), largest(forces[:, STRETCH]), 1e-300)
+    own = np.maximum(np.abs(missed[:, 1:]).max(axis=1) / moments, np.abs(pulled) * loaded.any(axis=1) / shear)
     of_buckling = (softer * np.minimum(kl_squared, 0.0) ** 2).max(axis=1)
     hidden = of_buckling * (kl_squared.min(axis=1) < -(_MAY_HIDE_BUCKLING**2))
     of_members = np.zeros((2, count))
     np.maximum.at(of_members.T, body.mesh.member[body.bending], np.column_stack([np.maximum(own, hidden), of_buckling]))
-    return Estimate(max(_effect(point, missed, weights, held), largest(of_members[0])), *of_members)
+    return Estimate(max(_effect(state, step, weights), largest(of_members[0])), *of_members)
 
 
 def _missed_forces(state: Deformed, softer: Floats, loaded: Floats) -> Floats:
     """(bending segments, 6): what exact elements of the same shape would add to the basic forces."""
-    length, bent, forces = state.body.frames.beams.length, state.bent, state.basic_forces[0]
-    kl_squared = state.kl_squared
+    beams, bent, forces = state.body.frames.beams, state.bent, state.basic_forces[0]
+    length, kl_squared, arcs = beams.length[:, None], state.kl_squared, bent.bend[[2, 1]].T
     missed = np.zeros_like(forces)
-    bowed = forces[:, [STRETCH]] * length[:, None] * bent.bend[[2, 1]].T / 12
+    bowed = forces[:, [STRETCH]] * length * arcs / 12
+    # The sag that loads cause between held ends also draws those ends together.
+    sag = np.divide(loaded * length, beams.EI, np.zeros_like(loaded), where=beams.EI > 0)
+    missed[:, STRETCH] = beams.EA * (sag**2 / 420 - 12 * softer * sag * arcs).sum(axis=1)
     missed[:, ARCS] = -12 * softer * kl_squared * (bowed + loaded)
     missed[:, S_CURVES] = -softer / 6 * kl_squared**2 * forces[:, S_CURVES]
     # The element leaves out terms of the fourth degree in its rotations; these weights give their rough size.
@@ -72,14 +79,18 @@ def _missed_forces(state: Deformed, softer: Floats, loaded: Floats) -> Floats:
     return _MARGIN * missed
 
 
-def _effect(point: Point[Deformed], missed: Floats, weights: Floats, held: Floats | None) -> float:
-    """The relative change that those forces make in the movements, the rotations or the load factor."""
-    state, body = point.state, point.state.body
-    along = point.rate * weights**2
+def _step_under(missed: Floats, point: Point[Deformed], weights: Floats, held: Floats | None) -> Floats:
+    """The change that those forces make in the unknowns."""
+    state, along = point.state, point.rate * weights**2
     if held is None or abs(held @ point.rate) < _TURNING * np.linalg.norm(held / weights) * np.sqrt(along @ point.rate):
         held = along
     others = [np.zeros_like(each) for each in state.basic_forces[1:]]
-    step = point.correction(state.of_basic_forces([missed, *others]), held)
+    return point.correction(state.of_basic_forces([missed, *others]), held)
+
+
+def _effect(state: Deformed, step: Floats, weights: Floats) -> float:
+    """The relative change that a step makes in the movements, the rotations or the load factor."""
+    body = state.body
     change, size = (
         np.abs(body.unitless * (body.basis @ each)).reshape(-1, 2, 3).max(axis=(0, 2))
         for each in (step, state.unknowns)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fea.analyses.accuracy import NOTABLE, divisions_table, percent
+from fea.analyses.accuracy import NOTABLE, divisions_table, how_far, percent
 from fea.analyses.balance import balance_parts
 from fea.analyses.nonlinear.records import quantity_of
 from fea.analyses.nonlinear.refinement import Accuracy
@@ -176,7 +176,7 @@ def _doubt(trace: Trace) -> list[Message]:
 def _inaccuracy(trace: Trace, accuracy: Accuracy) -> list[Message]:
     if accuracy.error <= (trace.request["tolerance"] if accuracy.is_auto else NOTABLE):
         return []
-    size = "far" if accuracy.error > 0.3 else f"about {percent(accuracy.error)}"
+    size = how_far(accuracy.error)
     advice = "divide it further, or ease tolerance=" if accuracy.is_auto else "use divide=auto"
     name = trace.model.members.ids[accuracy.worst]
     return _warning(trace, f"results are likely {size} off, as elements are too long, most of all {name}; {advice}")

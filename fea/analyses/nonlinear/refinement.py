@@ -7,16 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from fea import limits
+from fea.analyses.accuracy import NOTABLE, halved_for_a_check
 from fea.analyses.nonlinear.tracing import Trace
 from fea.analyses.workspace import Workspace
 from fea.arrays import Bools, Floats, largest
 from fea.assembly.deformed_members import DeformedMembers
 from fea.assembly.deformed_reactions import Reactions
+from fea.errors import AnalysisError
 from fea.model.loading import Case
 from fea.model.model import Request
 from fea.results.standard import station_grid
 
 _ROUNDS = 9
+_DOUBTFUL = NOTABLE / 10  # the estimate is too rough to decide on a warning, and only clears what is under this
 _DRAWN = 5  # places along each member at which meshes are compared
 
 
@@ -47,7 +50,27 @@ def converged_trace(workspace: Workspace, request: Request, case: Case) -> tuple
         error = max(_change(coarse, trace) / 3, trace.estimate.error, largest(of_members))
         if error <= tolerance:
             break
+    if not is_auto.any() and error > _DOUBTFUL:
+        error = _measured(workspace, trace) or error
     return trace, Accuracy(error, bool(is_auto.any()), int(of_members.argmax()) if len(of_members) else -1)
+
+
+def _measured(workspace: Workspace, coarse: Trace) -> float | None:
+    """The error that a finer mesh shows, if the model is small and both paths come to their ends."""
+    divisions = halved_for_a_check(workspace.model, coarse.body.mesh.divisions)
+    if divisions is None or coarse.failure:
+        return None
+    try:
+        fine = Trace(workspace.system(divisions), coarse.request, coarse.case, lambda *_: None)
+    except AnalysisError:
+        return None
+    if fine.failure:
+        return None
+    steps = slice(-1 if coarse.by_arc_length else 0, None)  # those of arc length lie elsewhere on another mesh
+    before, after = np.array(coarse.translations[steps]), np.array(fine.translations[steps])
+    size = max(largest(after), 0.01 * largest(_results(fine)[1])) or 1.0
+    change = max(_change(coarse, fine), largest(before - after) / size)
+    return 1.15 * change  # the finer mesh keeps between a sixteenth and a quarter of the error
 
 
 def _errors_of_members(trace: Trace) -> Floats:

@@ -45,6 +45,7 @@ class Trace:
         self.path = Path(start, body.weights, gauge, self.by_arc_length)
         self.failure: Message | None = None
         self.estimate = Estimate.exact(len(self.model.members))
+        self.translations: list[Floats] = []  # of the nodes, at each reported step
         self._steps: list[Deformed] = []
         self._rows: list[list[float]] = []
         for point in self._by_arc_length() if self.by_arc_length else self._by_goals():
@@ -72,8 +73,11 @@ class Trace:
         else:  # what to follow is known only at the end
             self._steps.append(point.state.bare())
         self.estimate = self.estimate.worse(self._estimate(point))
-        done = len(self._rows) + len(self._steps)
-        self._progress(f"{self.request.name}/{self.case.name}", done, self.request["steps"])
+        self.translations.append(point.state.nodal[:, :3].copy())
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        self._progress(f"{self.request.name}/{self.case.name}", len(self.translations), self.request["steps"])
 
     def _estimate(self, point: Point[Deformed]) -> Estimate:
         return estimate_error(point, self.path.weights, None if self.by_arc_length else self.path.gauge)
@@ -91,7 +95,7 @@ class Trace:
         states = [self.last.bare()]
         for point in self._walk(self._end):
             states.append(point.state.bare())
-            self._progress(f"{self.request.name}/{self.case.name}", 0, self.request["steps"])
+            self._show_progress()
         if len(states) > 1:
             yield from evenly_spaced(states, self.path.weights, self.request["steps"], self.body.is_conservative)
 
@@ -125,6 +129,11 @@ class Trace:
             return (
                 f"the deformed shape loads {DOFS[dof]} of node {model.nodes.ids[node]}, which was left out as nothing "
                 "stiffens it; brace or support the node, or take away a release there"
+            )
+        if cause == "closed":
+            return (
+                "the path has come round to a limit point that it passed before, on an unstable branch that closes on "
+                "itself; end it sooner, with a smaller load or until="
             )
         if cause in ("reversed", "endless") and self.by_arc_length:
             return "the path does not come to its end; scale the loads so that it does, or control a DOF"
