@@ -357,6 +357,22 @@ def test_a_rough_estimate_is_measured_before_it_warns():
     assert not results.warnings
 
 
+def test_the_warning_is_measured_at_a_limit_point():
+    """Williams's toggle, whose limit load is 33.87 when converged."""
+    results = run(
+        "NODES\n1 0 0\n2 12.943 0.386\n3 25.886 0\nELEMENTS\n1 frame 1 2 m s\n2 frame 2 3 m s\nMATERIALS\nm E=10.3e6\n"
+        "SECTIONS\ns rectangle b=0.753 h=0.243\nSUPPORTS\n(1 3) fixed\nLOADS\n2 Fy=-80\nANALYSIS\nnonlinear steps=1"
+    )
+    error = 80 * results.table("nonlinear/default/limit-points")["factor"][0] / 33.87 - 1
+    assert float(texts(results).split("about ")[1].split("%")[0]) == pytest.approx(100 * error, rel=0.2)
+
+
+@pytest.mark.parametrize("share", [0.5, 2])
+def test_a_clamped_strut_with_no_free_dof_warns_only_past_its_euler_load(share):
+    results = solve(beam(f"strain 1 e={share * 4e-9 * np.pi**2}", "steps=1", "(1 2) fixed"))
+    assert ("divide=auto" in texts(results)) == (share > 1)
+
+
 def test_a_path_that_closes_on_itself_stops():
     """Rounded coordinates lead the star dome off its symmetric path, at the second snap."""
     turns = np.arange(6) * np.pi / 3

@@ -50,21 +50,21 @@ def converged_trace(workspace: Workspace, request: Request, case: Case) -> tuple
         error = max(_change(coarse, trace) / 3, trace.estimate.error, largest(of_members))
         if error <= tolerance:
             break
-    if not is_auto.any() and error > _DOUBTFUL:
-        error = _measured(workspace, trace) or error
+    if not is_auto.any() and error > _DOUBTFUL and (measured := _measured(workspace, trace)) is not None:
+        error = measured
     return trace, Accuracy(error, bool(is_auto.any()), int(of_members.argmax()) if len(of_members) else -1)
 
 
 def _measured(workspace: Workspace, coarse: Trace) -> float | None:
-    """The error that a finer mesh shows, if the model is small and both paths come to their ends."""
+    """The error that a finer mesh shows, if the model is small and both paths end alike."""
     divisions = halved_for_a_check(workspace.model, coarse.body.mesh.divisions)
-    if divisions is None or coarse.failure:
+    if divisions is None or (coarse.failure and coarse.by_arc_length):
         return None
     try:
         fine = Trace(workspace.system(divisions), coarse.request, coarse.case, lambda *_: None)
     except AnalysisError:
         return None
-    if fine.failure:
+    if (fine.failure is None) != (coarse.failure is None) or len(fine.translations) != len(coarse.translations):
         return None
     steps = slice(-1 if coarse.by_arc_length else 0, None)  # those of arc length lie elsewhere on another mesh
     before, after = np.array(coarse.translations[steps]), np.array(fine.translations[steps])
