@@ -231,3 +231,10 @@ def test_what_is_not_needed_is_not_imported(deck, arguments, barred):
     command(deck)
     result = in_new_process(*arguments, after=f"status += any(name in sys.modules for name in {barred.split()})")
     assert result.returncode == 0
+
+
+def test_several_values_may_follow_one_flag():
+    from fea.cli.arguments import parse_arguments
+
+    parsed = parse_arguments(["sweep", "--set", "a=1,2", "b=3", "deck.inp", "--pick", "t/u:1:x", "t/u:2:y", "--print"])
+    assert (parsed.deck, parsed.set, parsed.pick) == ("deck.inp", [("a", "1,2"), ("b", "3")], ["t/u:1:x", "t/u:2:y"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from fea.errors import InputError, error
 from fea.text.numbers import parse_number
 from fea.text.words import closest
 
+_MARKS = {"--set": "=", "--pick": ":"}
 _EPILOG = """\
 other commands (each takes --help):
   fea check MODEL             read and validate a model, and solve nothing
@@ -128,7 +130,19 @@ def parser_of(command: str) -> argparse.ArgumentParser:
     return parser
 
 
+def _with_flags_repeated(argv: Sequence[str]) -> list[str]:
+    """`--set a=1 b=2` is `--set a=1 --set b=2`. A value is told from a model by its mark, so either may come first."""
+    words: list[str] = []
+    for word in argv:
+        flag = words[-2] if len(words) > 1 else ""
+        if flag in _MARKS and _MARKS[flag] in word and word[:1] != "-" and not os.path.lexists(word):
+            words.append(flag)
+        words.append(word)
+    return words
+
+
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    argv = _with_flags_repeated(argv)
     first = argv[0] if argv else ""
     if first in COMMANDS:
         return parser_of(first).parse_intermixed_args(argv[1:])
