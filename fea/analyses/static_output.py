@@ -5,16 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from fea.analyses.balance import equilibrium
+from fea.analyses.static_tables import member_tables, node_tables, spring_tables
 from fea.arrays import Floats, first_largest, largest
 from fea.assembly.state import State
-from fea.assembly.stresses import member_stresses
 from fea.errors import warning
 from fea.model.directions import DOFS
 from fea.model.loading import Case
 from fea.model.model import Model, Request
 from fea.results.envelopes import envelope_tables
 from fea.results.results import Heading, Outcome, Shape
-from fea.results.standard import Tables, drifts, own_springs, station_grid, supported_nodes
+from fea.results.standard import Tables
 from fea.results.table import Quantity, Table, without_noise
 from fea.text.words import listed
 
@@ -100,19 +100,12 @@ def _tables(prefix: str, state: State, stations: int, extremes: dict[str, Floats
     make = Tables(model, prefix, state.force_scale)
     nodal = state.structure.at_nodes(state.full)
     moved = displacement_scale(state)
-    tables = [make.displacements(nodal, moved=moved)]
-    if len(supported_nodes(model)):
-        tables.append(make.reactions(state.reactions))
-    if len(model.members):
-        tables.append(make.end_forces(state.end_forces))
-        tables.append(make.internal_forces(stations, state.forces_along(*station_grid(model, stations))))
-        tables.append(make.stresses(member_stresses(state.diagrams)))
-        tables += _extremes_table(make, extremes, max(moved, largest(nodal[:, :3]), largest(nodal[:, 3:]) * model.size))
-    if own_springs(model).stop:
-        tables.append(make.spring_forces(state.spring_forces))
-    if len(model.storeys):
-        tables.append(make.storeys(drifts(model, nodal)))
-    return tables
+    return [
+        *node_tables(make, nodal, moved, state.reactions),
+        *member_tables(make, state, stations),
+        *_extremes_table(make, extremes, max(moved, largest(nodal[:, :3]), largest(nodal[:, 3:]) * model.size)),
+        *spring_tables(make, nodal, state.spring_forces),
+    ]
 
 
 def displacement_scale(state: State) -> float:

@@ -19,7 +19,7 @@ _HEADER_WITHIN = 100  # rows
 _BRACKETED = re.compile(r"[(\[{](.*)[)\]}]", re.DOTALL)
 _UNIT = re.compile(r"[(\[].*[)\]]|[^\W\d_]{1,4}[0-9^]*(?:[/*.· ][^\W\d_]{1,3}[0-9^]*)*|0/1")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([., ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
-_ONE_GROUP = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+ONE_GROUP = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
 def folded(text: object) -> str:
@@ -129,7 +129,7 @@ class CellNumbers:
 
     def __init__(self, *tables: SheetTable) -> None:
         texts = {v for table in tables for row in table.rows.values() for v in row.values() if isinstance(v, str)}
-        telling = [text for text in texts if not _ONE_GROUP.fullmatch(text)]
+        telling = [text for text in texts if not ONE_GROUP.fullmatch(text)]
         self._marks = {mark for text in telling for mark in ".," if text.count(mark) == 1 and _is_last(mark, text)}
 
     def read(self, value: object) -> float:
@@ -141,7 +141,7 @@ class CellNumbers:
         text = str(value)
         if not isinstance(value, str):
             return parse_number(text)
-        if lone := _ONE_GROUP.fullmatch(text):
+        if lone := ONE_GROUP.fullmatch(text):
             if self._marks - {lone[1]}:
                 cause = f"other cells have decimal {'points' if lone[1] == ',' else 'commas'}"
                 raise ValueError(f"the text '{text}' is ambiguous, as {cause}; store it as a number")

@@ -11,7 +11,7 @@ from fea.model import analysis_language, language
 from fea.model.build.whole import build_model, raise_errors
 from fea.model.draft import Draft, FixedOrigin
 from fea.model.model import Model
-from fea.readers.sheets import CellNumbers, SheetTable, find_table, folded
+from fea.readers.sheets import ONE_GROUP, CellNumbers, SheetTable, find_table, folded
 from fea.text.spreadsheet import column_letters, open_workbook
 from fea.text.words import listed
 
@@ -34,7 +34,6 @@ _BAR_COLUMNS = {
 }
 _HELD, _LOADS = {"RX": "ux", "RY": "uy", "Rθ": "rz"}, {"FX": "Fx", "FY": "Fy", "MZ": "Mz"}
 _MASS_OPTION, _DENSITY, _PER_LENGTH = "m_especifica", "density", "per-length"
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
 class _Entry(NamedTuple):
@@ -218,7 +217,7 @@ def _warn_of_thousands(draft: Draft, *tables: SheetTable) -> None:
     for table in tables:
         for row, cells in table.rows.items():
             for column, cell in cells.items():
-                if isinstance(cell, str) and (lone := _MAYBE_THOUSANDS.fullmatch(cell)):
+                if isinstance(cell, str) and (lone := ONE_GROUP.fullmatch(cell)):
                     doubtful.append((cell, lone[1], table.at(row, column)))
                 elif isinstance(cell, str):
                     decimal_marks |= {mark for mark in ".," if cell.count(mark) == 1}

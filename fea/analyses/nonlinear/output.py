@@ -10,15 +10,15 @@ from fea.analyses.nonlinear.records import quantity_of
 from fea.analyses.nonlinear.refinement import Accuracy
 from fea.analyses.nonlinear.tracing import Trace
 from fea.analyses.remarks import describe_system, measured
+from fea.analyses.static_tables import member_tables, node_tables, spring_tables
 from fea.arrays import Floats, first_largest, largest
 from fea.assembly.deformed_members import DeformedMembers
 from fea.assembly.deformed_reactions import Reactions
-from fea.assembly.stresses import member_stresses
 from fea.errors import Message, warning
 from fea.model.directions import DOFS
 from fea.model.loading import LOAD_AXES
 from fea.results.results import Heading, Outcome, Part, Shape
-from fea.results.standard import Tables, drifts, own_springs, station_grid, supported_nodes
+from fea.results.standard import Tables, station_grid
 from fea.results.table import Quantity, Table, without_noise
 from fea.solvers.path import PINPOINTED
 from fea.text.words import counted
@@ -116,19 +116,12 @@ def _path_tables(trace: Trace, make: Tables) -> list[Table]:
 
 
 def _state_tables(trace: Trace, make: Tables, members: DeformedMembers, reactions: Reactions) -> list[Table]:
-    model, nodal, stations = trace.model, trace.last.nodal, trace.request["stations"]
-    tables = [make.displacements(nodal, moved=_displacement_scale(trace, make.force))]
-    if len(supported_nodes(model)):
-        tables.append(make.reactions(reactions.at_supports))
-    if len(model.members):
-        tables.append(make.end_forces(members.end_forces))
-        tables.append(make.internal_forces(stations, members.forces_along(*station_grid(model, stations))))
-        tables.append(make.stresses(member_stresses(members.diagrams)))
-    if own_springs(model).stop:
-        tables.append(make.spring_forces(reactions.spring_forces))
-    if len(model.storeys):
-        tables.append(make.storeys(drifts(model, nodal)))
-    return tables
+    nodal, stations = trace.last.nodal, trace.request["stations"]
+    return [
+        *node_tables(make, nodal, _displacement_scale(trace, make.force), reactions.at_supports),
+        *member_tables(make, members, stations),
+        *spring_tables(make, nodal, reactions.spring_forces),
+    ]
 
 
 def _largest_displacement(trace: Trace) -> str:
